@@ -1,76 +1,92 @@
-"""Recording and lecture model in, transcript out."""
+"""Recordings and a lecture model in, transcript out."""
 
-from collections import deque
-from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import replace
-from itertools import islice
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 from adaptation.errors import PrelectError
 from adaptation.model_folder import LectureModel
-from adaptation.progress import Progress, Reporter, silent
+from adaptation.progress import Reporter, silent
 from adaptation.text.languages import language_code
 from recognizer.audio.media import Recording
-from recognizer.audio.segments import Segment, speech_segments
+from recognizer.audio.speech import Speech
 from recognizer.engines import open_engine
-from recognizer.engines.base import Engine
-from recognizer.output.spelling import Speller
+from recognizer.focus.lecture import Lecture
+from recognizer.journal import Journal
+from recognizer.output.assembly import assemble
+from recognizer.output.lattices import write_lattices
+from recognizer.plan import Plan
 from recognizer.runtime import usable_cores
-from recognizer.transcript import Transcript, Word
+from recognizer.speakers import find_turns, main_speakers, open_describer
+from recognizer.system import Shop, System
+from recognizer.transcript import Transcript
+from recognizer.voting import vote
 
 
 def transcribe(
-    media: Path | str,
+    media: Path | str | Sequence[Path | str],
     model: LectureModel | Path | str | None = None,
     *,
-    engine: str = "moonshine",
+    engine: str | Sequence[str] = "moonshine",
     language: str | None = None,
     threads: int | None = None,
     report: Reporter = silent,
+    plan: Plan | None = None,
+    journal: Path | str | None = None,
+    lattices: Path | str | None = None,
 ) -> Transcript:
-    """Recognize an audio or video file.
+    """Recognize an audio or video file, or several of one event. Several engines are combined.
 
     `language` defaults to the model's; without either, Whisper detects it. The result does not depend on `threads`,
-    which defaults to every core.
+    which defaults to every core. What is decoded is kept in the file `journal`, and a later call finds it there.
+    `lattices` names a folder for each segment's lattice.
     """
+    paths = [Path(path) for path in ([media] if isinstance(media, Path | str) else media)]
+    specs, plan = list(dict.fromkeys([engine] if isinstance(engine, str) else engine)), plan or Plan()
     if threads is not None and threads < 1:
         raise PrelectError(f"threads is {threads}; give a number above 0")
-    recording = Recording(Path(media))
-    lecture = LectureModel(model) if isinstance(model, Path | str) else model
-    language = language and language_code(language)
-    if lecture and language not in (None, lecture.language):
-        raise PrelectError(f"the model's language is {lecture.language}, not {language}; leave out one or the other")
-    threads = threads or usable_cores()
-    recognizer = open_engine(engine, lecture, lecture.language if lecture else language, threads)
-    speller = Speller(lecture) if lecture else None
+    if not paths or not specs:
+        raise PrelectError(f"no {'engine' if paths else 'recording'} is named; give at least one")
+    if plan.adapt_from and "sphinx" not in specs:
+        raise PrelectError("only Sphinx adapts to another engine's words; add --engine sphinx, or drop --adapt-from")
+    recordings = [Recording(path) for path in dict.fromkeys(paths)]
+    lecture = None if model is None else Lecture(model if isinstance(model, LectureModel) else LectureModel(model))
+    language, threads = _language(lecture, language), threads or usable_cores()
+    describer = open_describer(plan.speaker_model)
+    teachers = [plan.adapt_from] if plan.adapt_from and plan.adapt_from not in specs else []
+    engines = {spec: open_engine(spec, lecture, language, threads) for spec in [*specs, *teachers]}
 
-    report(Progress("transcribing", 0, round(recording.declared)))
-    words: list[Word] = []
-    segments = speech_segments(recording.blocks(), recognizer.cutting)
-    for segment, heard in _recognize(recognizer, segments, threads):
-        words += speller.respell(heard) if speller else heard
-        report(Progress("transcribing", round(segment.end), round(recording.declared)))
+    with ExitStack() as stack:
+        kept = stack.enter_context(closing(Journal(Path(journal) if journal else None)))
+        cutting = min((engines[spec].cutting for spec in specs), key=lambda cutting: cutting.longest)
+        speech = Speech.listen(recordings, plan.microphones, cutting, stack, report)
+        shop, common = Shop(speech, kept, threads, report), plan.steps({"speakers"})
+        turns = find_turns(speech, describer if "speakers" in common else None, plan.speaker_threshold, report)
+        ranks = [None, *range(min(2, len(speech.microphones)) * ("channels" in common))]
 
-    if words and words[-1].text.endswith(","):  # the engine could not know that nothing follows
-        words[-1] = replace(words[-1], text=words[-1].text[:-1] + ".")
+        systems: dict[tuple[str, int | None], System] = {}
+        for spec in sorted(engines, key=lambda spec: engines[spec].fits_voices):  # Sphinx last, to learn from the rest
+            others = [system for (other, _), system in systems.items() if plan.adapt_from in (None, other)]
+            reference = vote(others, plan.combination) if others and engines[spec].fits_voices else None
+            for rank in ranks:
+                systems[spec, rank] = system = System(engines[spec], plan.steps(engines[spec].steps), shop, rank)
+                system.first_pass()
+                system.second_pass(main_speakers(speech, turns), reference)
+                system.third_pass()
+        voters = [systems[spec, rank] for spec in specs for rank in ranks]
+        if lattices:
+            write_lattices(voters, Path(lattices), paths[0].stem)
+        words = assemble(vote(voters, plan.combination), speech.utterances, turns, lecture)
 
-    warnings = recording.warnings + [f"no speech was found in {media}"] * (not words)
-    return Transcript(tuple(words), recording.decoded, tuple(warnings))
+    warnings = speech.warnings + [f"no speech was found in {paths[0]}"] * (not words)
+    language = voters[0].engine.language
+    return Transcript(tuple(words), speech.duration, tuple(warnings), tuple(turns), language, paths[0].stem)
 
 
-def _recognize(engine: Engine, segments: Iterator[Segment], threads: int) -> Iterator[tuple[Segment, list[Word]]]:
-    """Each segment with its words, in order. Only a few are read ahead, so memory does not grow with the recording."""
-    alone = None if threads == 1 or not engine.concurrent else 1  # an engine may settle the language on the first
-    yield from ((segment, engine.recognize(segment)) for segment in islice(segments, alone))
-    pool = ThreadPoolExecutor(threads)
-    pending: deque[tuple[Segment, Future[list[Word]]]] = deque()
-    try:
-        for segment in segments:
-            pending.append((segment, pool.submit(engine.recognize, segment)))
-            if len(pending) > 2 * threads:
-                oldest, words = pending.popleft()
-                yield oldest, words.result()
-        yield from ((segment, words.result()) for segment, words in pending)
-    finally:
-        pool.shutdown(cancel_futures=True)
+def _language(lecture: Lecture | None, given: str | None) -> str | None:
+    language = language_code(given) if given else None
+    if lecture and language not in (None, lecture.model.language):
+        raise PrelectError(
+            f"the model's language is {lecture.model.language}, not {language}; leave out one or the other"
+        )
+    return lecture.model.language if lecture else language

@@ -1,6 +1,8 @@
 """ONNX Runtime sessions."""
 
 import os
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import onnxruntime
@@ -16,3 +18,12 @@ def open_session(model: Path, threads: int = 1) -> onnxruntime.InferenceSession:
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def weight_type() -> str:
+    """Signed bytes multiply faster, to the same result; but x86 processors without VNNI saturate on them."""
+    with suppress(OSError), Path("/proc/cpuinfo").open() as lines:
+        if "_vnni" in next((line for line in lines if line.startswith("flags")), ""):
+            return "int8"
+    return "uint8"

@@ -6,13 +6,32 @@ Seconds = float
 
 
 @dataclass(frozen=True)
+class Alternative:
+    """What else may have been said in a word's place. An empty text means nothing at all."""
+
+    text: str
+    probability: float
+
+
+@dataclass(frozen=True)
 class Word:
     """A word as it is written, with its case and the punctuation that touches it."""
 
     text: str
     start: Seconds
     end: Seconds
-    confidence: float = 1.0  # the engine's own probability, from 0 to 1; not calibrated
+    confidence: float = 1.0  # the probability that it is right
+    speaker: int | None = None  # counted from 1
+    alternatives: tuple[Alternative, ...] = ()  # likeliest first
+
+
+@dataclass(frozen=True)
+class Turn:
+    """A stretch of one speaker's speech."""
+
+    speaker: int
+    start: Seconds
+    end: Seconds
 
 
 @dataclass(frozen=True)
@@ -20,6 +39,9 @@ class Transcript:
     words: tuple[Word, ...]
     duration: Seconds
     warnings: tuple[str, ...] = ()
+    turns: tuple[Turn, ...] = ()
+    language: str | None = None
+    name: str = "recording"  # the file's, without its suffix
 
     @property
     def text(self) -> str:

@@ -1,4 +1,4 @@
-"""Decoding any audio or video file to mono samples, a block at a time."""
+"""Decoding any audio or video file to samples, a block at a time."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -30,6 +30,7 @@ class Recording:
             if not container.streams.audio:
                 raise PrelectError(f"{path} has no sound track; give the lecture's audio or video recording")
             self.declared: Seconds = (container.duration or 0) / av.time_base
+            self.channels: int = getattr(container.streams.audio[0].codec_context, "channels", 0) or 1
 
     @contextmanager
     def opened(self) -> Iterator[av.container.InputContainer]:
@@ -45,17 +46,21 @@ class Recording:
         return PrelectError(f"{self.path} is damaged or is not audio or video; give a file such as MP3, WAV or MP4")
 
     def blocks(self) -> Iterator[Floats]:
-        """16 kHz samples. Lost stretches become silence, so that later times stay right."""
+        """The mean of the channels."""
+        return (block.mean(axis=0) for block in self.channel_blocks())
+
+    def channel_blocks(self) -> Iterator[Floats]:
+        """Channels by 16 kHz samples. Lost stretches become silence, so that later times stay right."""
         pending: list[Floats] = []
         size = 0
         for samples in self._samples():
             pending.append(samples)
-            size += len(samples)
+            size += samples.shape[1]
             if size >= _BLOCK:
-                yield np.nan_to_num(np.concatenate(pending), posinf=0, neginf=0)
+                yield np.nan_to_num(np.hstack(pending), posinf=0, neginf=0)
                 pending, size = [], 0
         if pending:
-            yield np.nan_to_num(np.concatenate(pending), posinf=0, neginf=0)
+            yield np.nan_to_num(np.hstack(pending), posinf=0, neginf=0)
 
     def _samples(self) -> Iterator[Floats]:
         count = 0
@@ -64,18 +69,24 @@ class Recording:
             gap = round(time * SAMPLE_RATE) - count
             parts = []
             if SAMPLE_RATE / 4 < gap < _LONGEST_GAP * SAMPLE_RATE:
-                parts = [np.broadcast_to(np.float32(0), min(_BLOCK, gap - done)) for done in range(0, gap, _BLOCK)]
+                lengths = (min(_BLOCK, gap - done) for done in range(0, gap, _BLOCK))
+                parts = [np.broadcast_to(np.float32(0), (self.channels, length)) for length in lengths]
             if shape != (shape := (frame.format.name, frame.layout.name, frame.sample_rate)):
-                parts += _mono(resampler.resample(None))
+                parts += map(self._planes, resampler.resample(None))
                 resampler = av.AudioResampler("fltp", rate=SAMPLE_RATE)
             frame.pts = None
-            for part in parts + _mono(resampler.resample(frame)):
-                count += len(part)
+            for part in [*parts, *map(self._planes, resampler.resample(frame))]:
+                count += part.shape[1]
                 self.decoded = count / SAMPLE_RATE
                 yield part
-        for part in _mono(resampler.resample(None)):
-            self.decoded += len(part) / SAMPLE_RATE
+        for part in map(self._planes, resampler.resample(None)):
+            self.decoded += part.shape[1] / SAMPLE_RATE
             yield part
+
+    def _planes(self, frame: av.AudioFrame) -> Floats:
+        """Where a stream changes its number of channels, each of the first ones gets the mean."""
+        planes = np.array([np.frombuffer(bytes(plane), np.float32, frame.samples) for plane in frame.planes])
+        return planes if len(planes) == self.channels else np.tile(planes.mean(axis=0), (self.channels, 1))
 
     def _frames(self) -> Iterator[tuple[Seconds, av.AudioFrame]]:
         damaged = found = False
@@ -99,10 +110,3 @@ class Recording:
             raise self._unreadable()
         if damaged or self.decoded < 0.9 * expected - 1:
             self.warnings.append(f"{self.path} is damaged or cut short; its readable {self.decoded:.0f} s were used")
-
-
-def _mono(frames: list[av.AudioFrame]) -> list[Floats]:
-    return [
-        np.mean([np.frombuffer(bytes(plane), np.float32, frame.samples) for plane in frame.planes], axis=0)
-        for frame in frames
-    ]

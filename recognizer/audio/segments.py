@@ -5,18 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adaptation.arrays import Floats
+from adaptation.arrays import Floats, Ints, Mask
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.audio.voice import FRAME, VoiceDetector
 from recognizer.transcript import Seconds
 
 _SPEECH, _SILENCE = 0.5, 0.3  # speech starts above the first probability and ends below the second
+_FRAME_SECONDS = FRAME / SAMPLE_RATE
 
 
 @dataclass(frozen=True)
 class Segment:
     start: Seconds
     samples: Floats
+    skips: tuple[tuple[Seconds, Seconds], ...] = ()  # where in the samples a pause was shortened, and by how much
+    voiced: tuple[tuple[Seconds, Seconds], ...] = ()  # from and to where in the samples there is speech
 
     @property
     def duration(self) -> Seconds:
@@ -24,7 +27,11 @@ class Segment:
 
     @property
     def end(self) -> Seconds:
-        return self.start + self.duration
+        return self.clock(self.duration)
+
+    def clock(self, offset: Seconds) -> Seconds:
+        """The time in the recording of a place in the samples."""
+        return self.start + offset + sum(length for place, length in self.skips if place <= offset)
 
 
 @dataclass(frozen=True)
@@ -32,34 +39,64 @@ class Cutting:
     longest: Seconds = 24.0
     shortest: Seconds = 9.0  # unless a long pause ends the segment sooner
     long_pause: Seconds = 2.0
+    kept_pause: Seconds = 2.0  # a pause inside a segment is shortened to this
     margin: Seconds = 0.25  # kept on either side of speech
     least_speech: Seconds = 0.15  # less is a click or a cough
 
 
 def _frames(seconds: Seconds) -> int:
-    return round(seconds * SAMPLE_RATE / FRAME)
+    return round(seconds / _FRAME_SECONDS)
 
 
 def speech_segments(blocks: Iterable[Floats], cutting: Cutting) -> Iterator[Segment]:
     """Holds one segment and one block at a time, however long the stream is."""
     detector = VoiceDetector()
-    samples: Floats = np.zeros(0, np.float32)
+    samples: Floats = np.zeros((0, FRAME), np.float32)  # a row for each frame, as in the next two
     speech: Floats = np.zeros(0, np.float32)
-    offset = 0
-    stream = iter(blocks)
-    finished = False
-    while not finished:
-        block = next(stream, None)
-        finished = block is None
-        if block is not None:
-            samples = np.concatenate([samples, block])
-        # Silence after the end completes the last frame.
-        speech = np.concatenate([speech, detector.feed(np.zeros(FRAME - 1, np.float32) if block is None else block)])
+    numbers: Ints = np.zeros(0, np.int64)
+    count = 0
+    for block, finished in _whole_frames(blocks):
+        samples, speech = np.concatenate([samples, block]), np.concatenate([speech, detector.feed(block.ravel())])
+        numbers, count = np.concatenate([numbers, count + np.arange(len(block))]), count + len(block)
+        kept = _shortened(speech, cutting)
+        samples, speech, numbers = samples[kept], speech[kept], numbers[kept]
         while len(speech) > (0 if finished else _frames(cutting.longest + cutting.long_pause)):
             end, used = _next_cut(speech, cutting)
             if np.count_nonzero(speech[:end] > _SPEECH) >= _frames(cutting.least_speech):
-                yield Segment(offset * FRAME / SAMPLE_RATE, samples[: end * FRAME])
-            samples, speech, offset = samples[used * FRAME :], speech[used:], offset + used
+                yield _segment(samples[:end], speech[:end], numbers[:end])
+            samples, speech, numbers = samples[used:], speech[used:], numbers[used:]
+
+
+def _whole_frames(blocks: Iterable[Floats]) -> Iterator[tuple[Floats, bool]]:
+    """Frames by samples, and whether they are the last. Silence completes the last frame."""
+    rest: Floats = np.zeros(0, np.float32)
+    for block in blocks:
+        joined = np.concatenate([rest, block])
+        whole, rest = np.split(joined, [len(joined) // FRAME * FRAME])
+        yield whole.reshape(-1, FRAME), False
+    yield np.pad(rest, (0, -len(rest) % FRAME)).reshape(-1, FRAME), True
+
+
+def _segment(samples: Floats, speech: Floats, numbers: Ints) -> Segment:
+    missing = np.diff(numbers) - 1
+    skips = (((place + 1) * _FRAME_SECONDS, int(missing[place]) * _FRAME_SECONDS) for place in missing.nonzero()[0].tolist())
+    voiced = ((start * _FRAME_SECONDS, end * _FRAME_SECONDS) for start, end in runs_of(speech >= _SILENCE))
+    return Segment(int(numbers[0]) * _FRAME_SECONDS, samples.ravel(), tuple(skips), tuple(voiced))
+
+
+def runs_of(marked: Mask) -> list[tuple[int, int]]:
+    """Where each run of marked places starts and ends."""
+    edges = np.diff(marked, prepend=False, append=False).nonzero()[0].tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _shortened(speech: Floats, cutting: Cutting) -> Mask:
+    """The frames that stay when the middles of pauses go. A pause that is long or still open is left for cutting."""
+    kept, half = np.ones(len(speech), bool), _frames(cutting.kept_pause / 2)
+    for start, end in runs_of(speech < _SILENCE):
+        if 2 * half < end - start < _frames(cutting.long_pause) and 0 < start and end < len(speech):
+            kept[start + half : end - half] = False
+    return kept
 
 
 def _next_cut(speech: Floats, cutting: Cutting) -> tuple[int, int]:
@@ -71,8 +108,7 @@ def _next_cut(speech: Floats, cutting: Cutting) -> tuple[int, int]:
     if voiced[0] > margin:
         return 0, int(voiced[0]) - margin
 
-    edges = np.diff(speech < _SILENCE, prepend=False, append=False).nonzero()[0].reshape(-1, 2).tolist()
-    pauses = [(start, end) for start, end in edges if voiced[0] < start < longest]
+    pauses = [(start, end) for start, end in runs_of(speech < _SILENCE) if voiced[0] < start < longest]
     final = [(start, end) for start, end in pauses if end - start >= _frames(cutting.long_pause) or end == len(speech)]
     if not final and len(speech) <= longest:
         return len(speech), len(speech)

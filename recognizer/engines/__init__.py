@@ -1,8 +1,8 @@
 """Speech engines, by the name that `--engine` gives them."""
 
 from adaptation.errors import PrelectError
-from adaptation.model_folder import LectureModel
 from recognizer.engines.base import Engine
+from recognizer.focus.lecture import Lecture
 
 
 def check_engine(spec: str) -> None:
@@ -14,18 +14,18 @@ def check_engine(spec: str) -> None:
         raise PrelectError(f"there is no engine {spec!r}; use moonshine, whisper:MODEL or sphinx")
 
 
-def open_engine(spec: str, model: LectureModel | None, language: str | None, threads: int) -> Engine:
+def open_engine(spec: str, lecture: Lecture | None, language: str | None, threads: int) -> Engine:
     if spec.startswith("whisper:"):
         from recognizer.engines.whisper import WhisperEngine
 
-        return WhisperEngine(spec.removeprefix("whisper:"), model, language, threads)
+        return WhisperEngine(spec.removeprefix("whisper:"), lecture, language, threads)
     check_engine(spec)
     if language not in (None, "en"):
         raise PrelectError(f"{spec} knows only English, and the language is {language}; use --engine whisper:MODEL")
     if spec == "sphinx":
         from recognizer.engines.sphinx import SphinxEngine
 
-        return SphinxEngine(model)
+        return SphinxEngine(lecture)
     from recognizer.engines.moonshine import MoonshineEngine
 
-    return MoonshineEngine(model)
+    return MoonshineEngine(lecture)

@@ -1,14 +1,55 @@
 """What every engine offers."""
 
-from typing import Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Sequence
+from typing import ClassVar
 
 from recognizer.audio.segments import Cutting, Segment
+from recognizer.focus.lecture import Emphasis, Lecture
+from recognizer.lattice.confidence import Calibration
+from recognizer.lattice.graph import Lattice, Link
+from recognizer.lattice.network import Network
 from recognizer.transcript import Word
 
+Example = tuple[Segment, Sequence[Word]]
 
-class Engine(Protocol):
-    cutting: Cutting  # the segments that suit it
-    concurrent: bool  # whether several threads may call `recognize` at once
 
-    def recognize(self, segment: Segment) -> list[Word]:
-        """The segment's words in order, with case, punctuation and times in the recording."""
+class Engine(ABC):
+    name: ClassVar[str]
+    cutting: ClassVar[Cutting]  # the segments that suit it
+    concurrent: ClassVar[bool]  # whether several threads may call `decode` at once
+    steps: ClassVar[frozenset[str]]  # those that it takes by default
+    calibration: ClassVar[Calibration]
+    trust: ClassVar[float] = 1.0  # its weight in a combination
+    fits_voices: ClassVar[bool] = False
+
+    lecture: Lecture | None
+    identity: str  # changes with anything but the emphasis that changes what `decode` gives
+    emphasis: Emphasis  # that of the first pass
+    language: str | None = "en"  # None until it is settled
+
+    def settle_language(self, first: Segment) -> None:  # noqa: B027
+        """Called with the first speech, before any is decoded."""
+
+    def fit_voice(self, examples: Sequence[Example], steps: Collection[str]) -> None:  # noqa: B027
+        """Adapt to the speaker of these segments, until this is called again."""
+
+    @abstractmethod
+    def decode(self, segment: Segment, emphasis: Emphasis) -> Lattice:
+        """With times in the recording."""
+
+    @abstractmethod
+    def expected(self, word: str, link: Link) -> float:
+        """The probability of a spoken word in a first-pass link, under the model that an emphasis is added to."""
+
+    @abstractmethod
+    def gains(self, emphasis: Emphasis) -> dict[str, float]:
+        """The log odds that words gain or lose under this emphasis, where that is enough to matter."""
+
+    @abstractmethod
+    def rescore(self, lattice: Lattice, emphasis: Emphasis) -> Lattice:
+        """With the lecture's full n-gram model."""
+
+    def written(self, network: Network) -> Network:
+        """With case and punctuation, for an engine that gives none."""
+        return network

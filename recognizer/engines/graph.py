@@ -9,17 +9,17 @@ import onnx
 from onnx import helper, numpy_helper
 
 from adaptation.arrays import Floats
+from recognizer.runtime import weight_type
 
 _MICROSOFT = {"DynamicQuantizeMatMul", "Gelu"}
 
 
 def quantize(weight: Floats) -> tuple[Any, Floats, Any]:
-    """Eight-bit values, and a scale and zero point for each column.
-
-    Unsigned, because processors without VNNI saturate when they multiply by signed bytes.
-    """
+    """Eight-bit values, and a scale and zero point for each column."""
     scale = np.maximum(np.abs(weight).max(axis=0) / 127, 1e-12).astype(np.float32)
-    return (np.round(weight / scale) + 128).astype(np.uint8), scale, np.full(len(scale), 128, np.uint8)
+    kind = weight_type()
+    zero = 128 * (kind == "uint8")
+    return (np.round(weight / scale) + zero).astype(kind), scale, np.full(len(scale), zero, kind)
 
 
 class Graph:

@@ -1,41 +1,78 @@
 """What the encoder-decoder engines share: one beam search, with the lecture model fused inside it."""
 
-from abc import ABC, abstractmethod
-from dataclasses import replace
+from abc import abstractmethod
 from pathlib import Path
 
+import numpy as np
+
 from adaptation.arrays import Floats
-from adaptation.model_folder import LectureModel
 from recognizer.audio.segments import Cutting, Segment
+from recognizer.engines.base import Engine
 from recognizer.engines.stepping import StepDecoder
+from recognizer.focus.language import FullNgrams
+from recognizer.focus.lecture import Emphasis, Lecture
+from recognizer.lattice.confidence import NEURAL
+from recognizer.lattice.expansion import rescored
+from recognizer.lattice.graph import Lattice, Link, Scales
 from recognizer.search.beam import Search, beam_search
-from recognizer.search.fusion import Fusion
+from recognizer.search.fusion import Fusion, Spellings
 from recognizer.search.pieces import Pieces
-from recognizer.search.rewards import Weights
-from recognizer.search.timing import timed_words
-from recognizer.transcript import Seconds, Word
+from recognizer.search.rewards import Rewards, Weights
+from recognizer.search.word_graph import word_lattice
+from recognizer.transcript import Seconds
+
+_SCALES = Scales(sharpness=1.0)
+_NGRAM_WEIGHT, _NGRAM_PENALTY = 0.1, 0.5  # in rescoring; the second offsets what the first takes from every word
+_MATERIAL = 0.4  # log odds
 
 
-class NeuralEngine(ABC):
+class NeuralEngine(Engine):
     cutting = Cutting()
     concurrent = True
+    steps = frozenset({"consensus"})
+    calibration = NEURAL
     frame: Seconds  # between the encoder's outputs
     most_tokens_a_second: float
     most_tokens = 10_000
+    search = Search()
+    weights = Weights()
 
-    def __init__(self, converted: Path, pieces: Pieces, model: LectureModel | None) -> None:
-        self._decoder, self._pieces = StepDecoder(converted), pieces
-        self._fusion = Fusion(model, pieces, Weights()) if model else None
+    def __init__(self, converted: Path, pieces: Pieces, lecture: Lecture | None) -> None:
+        self._decoder, self._pieces, self.lecture = StepDecoder(converted), pieces, lecture
+        self.identity = repr((converted.name, self.search, self.weights))
+        self.emphasis = Emphasis(self.weights.slides, self.weights.documents)
+        self._fusion = None
+        if lecture:
+            self._spellings = Spellings(pieces, lecture.unigrams)
+            self._rewards = Rewards(lecture.unigrams, self.emphasis, self.weights)
+            self._fusion = Fusion(self._spellings, self._rewards, lecture.ngrams, self.weights)
 
     @abstractmethod
     def _encode(self, samples: Floats) -> Floats:
         """Frames by width."""
 
-    def recognize(self, segment: Segment) -> list[Word]:
+    def decode(self, segment: Segment, emphasis: Emphasis) -> Lattice:
+        fusion = self._fusion
+        if self.lecture and emphasis != self.emphasis:
+            rewards = Rewards(self.lecture.unigrams, emphasis, self.weights)
+            fusion = Fusion(self._spellings, rewards, self.lecture.ngrams, self.weights)
         step = self._decoder.listen(self._encode(segment.samples), 1 + int(segment.duration / self.frame))
         most_tokens = min(8 + int(self.most_tokens_a_second * segment.duration), self.most_tokens)
-        best = beam_search(step, self._pieces, self._fusion, Search(), most_tokens)[0]
-        words = timed_words(best, self._pieces, segment, self.frame)
-        if fusion := self._fusion:
-            return [replace(word, confidence=fusion.confidence(word.text, word.confidence)) for word in words]
-        return words
+        ended = beam_search(step, self._pieces, fusion, self.search, most_tokens)
+        return word_lattice(ended, self._pieces, segment, self.frame, _SCALES)
+
+    def expected(self, word: str, link: Link) -> float:
+        assert self.lecture
+        unigrams = self.lecture.unigrams
+        return float(unigrams.general[unigrams.rows[word]])
+
+    def gains(self, emphasis: Emphasis) -> dict[str, float]:
+        assert self.lecture
+        gained = Rewards(self.lecture.unigrams, emphasis, self.weights).values - self._rewards.values
+        rows = np.flatnonzero(np.abs(gained) > _MATERIAL).tolist()
+        return {self.lecture.unigrams.words[row]: float(gained[row]) for row in rows}
+
+    def rescore(self, lattice: Lattice, emphasis: Emphasis) -> Lattice:
+        assert self.lecture
+        language = FullNgrams(self.lecture, emphasis, beside=_NGRAM_WEIGHT)
+        return rescored(lattice, language, lattice.scales._replace(penalty=_NGRAM_PENALTY))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from adaptation.model_folder import LectureModel
 from adaptation.text.languages import profile_for
@@ -46,7 +47,8 @@ class Speller:
                     if opens and display.islower() and parts[start][1][0].isupper():
                         display = display[0].upper() + display[1:]
                     confidence = min(part.confidence for part in words[start : last + 1])
-                    word = Word(parts[start][0] + display + parts[last][2], word.start, words[last].end, confidence)
+                    text, others = parts[start][0] + display + parts[last][2], word.alternatives * (last == start)
+                    word = replace(word, text=text, end=words[last].end, confidence=confidence, alternatives=others)
                     end = last + 1
                     break
             spelled.append(word)

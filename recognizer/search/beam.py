@@ -1,7 +1,12 @@
-"""Beam search over a decoder that advances one token at a time."""
+"""Beam search over a decoder that advances one token at a time.
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+Hypotheses that reach the same place in the audio with the same last words are recombined: only the best goes on. That
+keeps the beam for real alternatives, and the others become the branches of the lattice.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -13,6 +18,7 @@ from recognizer.search.pieces import Pieces
 # Gives log probabilities (hypotheses, tokens) and attention over the audio (hypotheses, frames).
 Step = Callable[[Sequence[int], Sequence[int]], tuple[Floats, Floats]]
 _FOCUS = np.ones(5, np.float32)  # frames over which attention is summed to find its peak
+_UNSPOKEN = re.compile(rb"[^\w \x80-\xff]")
 
 
 class Scorer(Protocol):
@@ -36,6 +42,8 @@ class Search:
     unpaid_after: int = 3  # tokens without new audio, after which the scorer adds nothing
     stall_after: int = 6  # and after which each further token costs more than the last
     stall_cost: float = 0.5
+    history: int = 2  # hypotheses are recombined when they agree in this many words and the start of the next
+    near: int = 25  # and are at most this many frames apart
 
 
 class Place(NamedTuple):
@@ -51,18 +59,31 @@ class Place(NamedTuple):
         return Place((self.peaks[1], peak), max(steady, self.reached), 0 if steady > self.reached else self.stalled + 1)
 
 
-_START = Place()
-
-
-@dataclass(frozen=True)
+@dataclass(eq=False, slots=True)
 class Hypothesis:
-    tokens: tuple[int, ...] = ()
-    logprobs: tuple[float, ...] = ()  # the decoder's, for each token
-    attention: tuple[Floats, ...] = ()  # for each token
-    score: float = 0.0
-    place: Place = _START
-    state: Any = None  # the scorer's
+    """A token, and through `parent` all those before it."""
+
+    token: int
+    parent: "Hypothesis | None"
+    logprob: float  # the decoder's, for this token
+    attention: Floats
+    score: float
+    place: Place
+    state: Any  # the scorer's
     added: float = 0.0  # by the scorer, whether paid or not
+    rivals: list["Hypothesis"] = field(default_factory=list)  # those that were recombined into it
+    beaten: bool = False  # by one that came later
+
+    def lineage(self) -> Iterator["Hypothesis"]:
+        """From this token back to the first."""
+        hypothesis = self
+        while hypothesis.parent:
+            yield hypothesis
+            hypothesis = hypothesis.parent
+
+    @property
+    def tokens(self) -> tuple[int, ...]:
+        return tuple(hypothesis.token for hypothesis in self.lineage())[::-1]
 
 
 def beam_search(
@@ -71,33 +92,81 @@ def beam_search(
     """Hypotheses that end with the end token, best first."""
     for token in pieces.prompt[:-1]:
         step([token], [0])
-    live = [Hypothesis(state=scorer.start() if scorer else None)]
-    latest, parents = [pieces.prompt[-1]], [0]
+    root = Hypothesis(pieces.prompt[-1], None, 0, np.zeros(0), 0, Place(), scorer.start() if scorer else None)
+    live, length = [(0, root)], 0  # each with the row that it continues
     ended: list[Hypothesis] = []
+    meetings = _Meetings(pieces, search)
     while live:
-        logprobs, attention = step(latest, parents)
+        logprobs, attention = step([hypothesis.token for _, hypothesis in live], [row for row, _ in live])
         logprobs = logprobs[:, : len(pieces.texts)]  # the output layer may be padded
         logprobs[:, pieces.unspeakable] = -np.inf
         options = [
             (row, longer)
-            for row, old in enumerate(live)
-            for longer in _extend(
-                old, logprobs[row], attention[row], pieces, scorer, search, len(old.tokens) >= most_tokens
-            )
+            for row, (_, old) in enumerate(live)
+            for longer in _extend(old, logprobs[row], attention[row], pieces, scorer, search, length >= most_tokens)
         ]
         options.sort(key=lambda option: -option[1].score)
         floor = max([options[0][1].score, *(hypothesis.score for hypothesis in ended)]) - search.margin
-        live, latest, parents = [], [], []
+        live, length = [], length + 1
         for row, hypothesis in options:
-            if hypothesis.score < floor or len(live) == search.width:
+            if hypothesis.score < floor:
                 break
-            if hypothesis.tokens[-1] == pieces.end:
+            if hypothesis.token == pieces.end:
                 ended.append(hypothesis)
-            else:
-                live.append(hypothesis)
-                latest.append(hypothesis.tokens[-1])
-                parents.append(row)
+            elif meetings.admit(hypothesis, room=len(live) < search.width):
+                live.append((row, hypothesis))
+        live = meetings.survivors(live)
     return sorted(ended, key=lambda hypothesis: -hypothesis.score)
+
+
+class _Meetings:
+    """Where hypotheses start a word, by their last words. Some get there in fewer tokens than others."""
+
+    def __init__(self, pieces: Pieces, search: Search) -> None:
+        self._texts, self._search = pieces.texts, search
+        self._first: dict[tuple[bytes, ...], Hypothesis] = {}
+        self._overtaken = False
+
+    def admit(self, new: Hypothesis, room: bool) -> bool:
+        """Whether it goes on. If it meets a better one, it becomes that one's rival instead."""
+        if not self._texts[new.token].startswith(b" "):
+            return room
+        key = self._last_words(new)
+        old = self._first.get(key)
+        if old and abs(old.place.reached - new.place.reached) <= self._search.near and _apart(old, new):
+            if old.score >= new.score:
+                old.rivals.append(new)
+                return False
+            if room:
+                new.rivals, old.beaten, self._overtaken = [old, *old.rivals], True, True
+        if room:
+            self._first[key] = new
+        return room
+
+    def survivors(self, live: list[tuple[int, Hypothesis]]) -> list[tuple[int, Hypothesis]]:
+        """Without the descendants of those that were beaten."""
+        if not self._overtaken:
+            return live
+        self._overtaken = False
+        self._first = {key: old for key, old in list(self._first.items())[-40:] if not _doomed(old)}
+        return [(row, hypothesis) for row, hypothesis in live if not _doomed(hypothesis)] or live[:1]
+
+    def _last_words(self, hypothesis: Hypothesis) -> tuple[bytes, ...]:
+        text = b""
+        for earlier in hypothesis.lineage():
+            text = self._texts[earlier.token] + text
+            if text.count(b" ") > self._search.history:
+                break
+        return tuple(_UNSPOKEN.sub(b"", text.lower().replace(b"-", b" ")).split())
+
+
+def _doomed(hypothesis: Hypothesis) -> bool:
+    return any(earlier.beaten for earlier in hypothesis.lineage())
+
+
+def _apart(old: Hypothesis, new: Hypothesis) -> bool:
+    """Whether the new one is no mere repetition of the old."""
+    return all(earlier is not old for earlier in new.lineage())
 
 
 def _extend(
@@ -121,6 +190,5 @@ def _extend(
         paid = added - old.added if place.stalled < search.unpaid_after else min(added - old.added, 0)
         logprob = float(logprobs[token])
         score = old.score + logprob + paid - stall * (token != pieces.end)
-        history = (*old.tokens, token), (*old.logprobs, logprob), (*old.attention, attention)
-        longer.append(Hypothesis(*history, score, place, state, added))
+        longer.append(Hypothesis(token, old, logprob, attention, score, place, state, added))
     return longer

@@ -7,15 +7,13 @@ if the word ends otherwise.
 import math
 import re
 from collections import defaultdict
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import kenlm
 import numpy as np
 
 from adaptation.arrays import Floats, Ints
-from adaptation.model_folder import LectureModel
-from adaptation.ngram.queries import load_kenlm
+from recognizer.focus.lecture import Unigrams, starting
 from recognizer.search.pieces import Pieces
 from recognizer.search.rewards import Rewards, Weights
 
@@ -36,48 +34,54 @@ def _text(letters: bytes) -> str:
     return letters.decode(errors="ignore").lower().replace("’", "'").lstrip("'")
 
 
+class Spellings:
+    """How a decoder's tokens spell a vocabulary."""
+
+    def __init__(self, pieces: Pieces, unigrams: Unigrams) -> None:
+        self.runs = [_RUNS.findall(text.lower() or b".") for text in pieces.texts]
+        # Tokens that go on with the word under way, by their letters; all others end it.
+        self.inner: defaultdict[bytes, list[int]] = defaultdict(list)
+        self.ends_word = np.ones(len(pieces.texts), np.float32)
+        openers = []
+        for token, runs in enumerate(self.runs):
+            if runs[0][0]:
+                self.inner[runs[0][0]].append(token)
+                self.ends_word[token] = 0
+            elif (letters := _text(runs[-1][0])) and (rows := starting(unigrams.words, letters)).start < rows.stop:
+                openers.append((rows.start, rows.stop, len(letters), token))
+        # For each token that starts some words: their rows, its number of letters, and the token.
+        self.openers: Ints = np.array(sorted(openers), np.int64).reshape(-1, 4)
+
+
 class Fusion:
-    def __init__(self, model: LectureModel, pieces: Pieces, weights: Weights) -> None:
-        self._weights = weights
-        self._rewards = Rewards(model.entries, weights)
-        self._ngrams = load_kenlm(model.arpa)
+    def __init__(self, spellings: Spellings, rewards: Rewards, ngrams: Any, weights: Weights) -> None:
+        self._spellings, self._rewards, self._ngrams, self._weights = spellings, rewards, ngrams, weights
         self._opening = kenlm.State()
         self._ngrams.BeginSentenceWrite(self._opening)
-        self._runs = [_RUNS.findall(text.lower() or b".") for text in pieces.texts]
-        # Tokens that go on with the word under way, by their letters; all others end it.
-        self._inner: defaultdict[bytes, list[int]] = defaultdict(list)
-        self._ends_word = np.ones(len(pieces.texts), np.float32)
-        self._starts = np.zeros(len(pieces.texts), np.float32)
-        for token, runs in enumerate(self._runs):
-            if runs[0][0]:
-                self._inner[runs[0][0]].append(token)
-                self._ends_word[token] = 0
-            else:
-                self._starts[token] = self._rewards.prefix(_text(runs[-1][0]))
-        self._continuations = lru_cache(maxsize=1 << 14)(self._find_continuations)
+        self._starts = np.zeros(len(spellings.runs), np.float32)
+        if len(openers := spellings.openers):
+            self._starts[openers[:, 3]] = rewards.prefixes(openers[:, :2], openers[:, 2])
+        self._continuations: dict[bytes, tuple[Ints, Floats]] = {}
 
     def start(self) -> State:
         return State(self._opening, 0.0)
 
     def hints(self, state: State) -> Floats:
-        hints = self._ends_word * np.float32(self._rewards.whole.get(_text(state.letters), 0.0)) + self._starts
-        tokens, rewards = self._continuations(state.letters)
-        hints[tokens] = rewards
+        hints = self._spellings.ends_word * np.float32(self._rewards.whole(_text(state.letters))) + self._starts
+        if self._rewards.terms_starting(_text(state.letters)):
+            if state.letters not in self._continuations:
+                self._continuations[state.letters] = self._find_continuations(state.letters)
+            tokens, rewards = self._continuations[state.letters]
+            hints[tokens] = rewards
         return hints
 
     def advance(self, state: State, token: int) -> tuple[State, float]:
-        for letters, gap in self._runs[token]:
+        for letters, gap in self._spellings.runs[token]:
             state = state._replace(letters=state.letters + letters) if letters else self._end_word(state, gap)
         score = state.earned + self._rewards.prefix(_text(state.letters))
         if state.joined and self._rewards.terms_starting(joined := _text(state.joined + state.letters)):
             score = max(score, state.earned_before + self._weights.joined * self._rewards.prefix(joined))
         return state, score
-
-    def confidence(self, text: str, probability: float) -> float:
-        """The decoder's probability of a word, with its odds raised by what the lecture says for it."""
-        runs = (_text(letters) for letters, _ in _RUNS.findall(text.lower().encode()))
-        raised = probability * math.exp(sum(self._rewards.whole.get(word, 0.0) for word in runs))
-        return raised / (raised + 1 - probability)
 
     def _end_word(self, state: State, gap: bytes) -> State:
         word, context, earned = _text(state.letters).rstrip("'"), state.context, state.earned
@@ -89,7 +93,7 @@ class Fusion:
             whole = _text(state.joined + state.letters)
             if state.joined and (terms := self._rewards.terms_starting(whole)):
                 if terms[0] == whole:
-                    earned = max(earned, state.earned_before + self._weights.joined * self._rewards.whole[whole])
+                    earned = max(earned, state.earned_before + self._weights.joined * self._rewards.whole(whole))
                 joined, earned_before = state.joined + state.letters, state.earned_before
             elif self._rewards.terms_starting(word):
                 joined, earned_before = state.letters, state.earned
@@ -98,10 +102,10 @@ class Fusion:
         return State(context, earned, b"", joined if gap in _JOINERS else b"", earned_before)
 
     def _word_reward(self, word: str, logprob: float) -> float:
-        weights, reward = self._weights, self._rewards.whole.get(word, 0.0)
+        weights, reward = self._weights, self._rewards.whole(word)
         if not reward or word not in self._ngrams:
             return reward
-        gain = min(max(logprob - math.log(self._rewards.probability[word]), 0), weights.most_context)
+        gain = min(max(logprob - math.log(self._rewards.probability(word)), 0), weights.most_context)
         return reward + weights.context * gain * min(1.0, reward)
 
     def _find_continuations(self, letters: bytes) -> tuple[Ints, Floats]:
@@ -109,6 +113,6 @@ class Fusion:
         start = _text(letters)
         rests = (term.encode()[len(start.encode()) :] for term in self._rewards.terms_starting(start))
         steps = {rest[:length] for rest in rests for length in range(1, len(rest) + 1)}
-        found = {token: step for step in steps for token in self._inner.get(step, ())}
+        found = {token: step for step in steps for token in self._spellings.inner.get(step, ())}
         rewards = [self._rewards.prefix(_text(letters + step)) for step in found.values()]
         return np.array(list(found), np.int64), np.array(rewards, np.float32)

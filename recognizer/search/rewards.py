@@ -5,19 +5,16 @@ likely the lecture makes a word than general speech does; the reward is the loga
 """
 
 import math
-from bisect import bisect_left
-from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
 
 import numpy as np
 
-from adaptation.model_folder import WordEntry
+from adaptation.arrays import Floats, Ints
+from recognizer.focus.lecture import Emphasis, Unigrams, starting, unlisted
 
-_LAST = "\U0010ffff"
-_LEAST_SLIDE_WORDS = 500  # a sparser deck does not make each of its words likelier
 _LEAST_LENGTH = 4  # shorter words earn less: they are easily heard where they were not said
-_TERM = 3.0  # the log ratio from which a slide word is offered to the beam piece by piece
+_TERM = 3.0  # the log ratio from which a word is offered to the beam piece by piece
 
 
 @dataclass(frozen=True)
@@ -33,46 +30,54 @@ class Weights:
     joined: float = 0.8  # what a term keeps of its reward when it is written as several words
 
 
-def _unlisted(length: int) -> float:
-    """The general frequency of a word of this length that no list has."""
-    return 3e-5 * 0.3 ** min(length, 12)
-
-
 class Rewards:
-    def __init__(self, entries: Iterable[WordEntry], weights: Weights) -> None:
-        ordered = sorted(entries, key=lambda entry: entry.word)
-        self._weights = weights
-        self._words = [entry.word for entry in ordered]
-        lengths = np.array([len(word) for word in self._words])
-        self._general = np.array(
-            [max(entry.general, entry.background, _unlisted(len(entry.word))) for entry in ordered]
-        )
-        slides, topical = np.array([(entry.slides, entry.topical) for entry in ordered]).T
-        own = weights.slides * slides / max(slides.sum(), _LEAST_SLIDE_WORDS) / self._general
-        mined = np.minimum(weights.documents * topical / self._general, math.exp(weights.most_mined))
-        ratio = np.minimum(np.log1p(own + mined), weights.most) * np.minimum(1, (lengths - 1) / (_LEAST_LENGTH - 1))
-        self._lecture = self._general * np.exp(ratio)
-        self._per_letter = weights.scale * ratio / lengths
-        self._terms = [self._words[row] for row in np.flatnonzero((slides > 0) & (ratio > _TERM))]
+    def __init__(self, unigrams: Unigrams, emphasis: Emphasis, weights: Weights) -> None:
+        self._unigrams, self._weights = unigrams, weights
+        general = unigrams.general
+        self._own = (emphasis.slides * unigrams.slides + unigrams.spread(emphasis.words)) / general
+        mined = np.minimum(emphasis.documents * unigrams.documents / general, math.exp(weights.most_mined))
+        self._ratio = np.minimum(np.log1p(self._own + mined), weights.most)
+        self._ratio *= np.minimum(1, (unigrams.lengths - 1) / (_LEAST_LENGTH - 1))
+        self.values: Floats = weights.scale * self._ratio  # for each of the unigrams' words
+        self._lecture = general * np.exp(self._ratio)
+        self._per_letter = np.append(self.values / unigrams.lengths, 0)
+        self._prefixes: dict[str, float] = {"": 0.0}
 
-        self.whole: dict[str, float] = dict(zip(self._words, (weights.scale * ratio).tolist(), strict=True))
-        self.probability: dict[str, float] = dict(zip(self._words, self._lecture.tolist(), strict=True))
-        self.prefix = lru_cache(maxsize=1 << 17)(self._prefix)
+    def whole(self, word: str) -> float:
+        row = self._unigrams.rows.get(word)
+        return 0.0 if row is None else float(self.values[row])
 
-    def _prefix(self, letters: str) -> float:
+    def probability(self, word: str) -> float:
+        return float(self._lecture[self._unigrams.rows[word]])
+
+    def prefix(self, letters: str) -> float:
         """The ratio over all words that start with these letters, or the best one's share so far if that is more."""
-        rows = _starting(self._words, letters)
-        if not letters or rows.start == rows.stop:
-            return 0.0
-        rest = _unlisted(len(letters))
-        ratio = (self._lecture[rows].sum() + rest) / (self._general[rows].sum() + rest)
-        advance = self._weights.early * len(letters) * float(self._per_letter[rows].max())
-        return max(self._weights.scale * math.log(ratio), advance)
+        if letters not in self._prefixes:
+            if len(self._prefixes) > 1 << 17:
+                self._prefixes = {"": 0.0}
+            rows, reward = starting(self._unigrams.words, letters), 0.0
+            if rows.start < rows.stop:
+                rest = unlisted(len(letters))
+                ratio = (self._lecture[rows].sum() + rest) / (self._unigrams.general[rows].sum() + rest)
+                advance = self._weights.early * len(letters) * float(self._per_letter[rows].max())
+                reward = max(self._weights.scale * math.log(ratio), advance)
+            self._prefixes[letters] = reward
+            return reward
+        return self._prefixes.get(letters, 0.0)
+
+    def prefixes(self, bounds: Ints, lengths: Ints) -> Floats:
+        """`prefix` of many at once, each given by its length and the rows of the words that start with it."""
+        rest = np.array([unlisted(length) for length in range(lengths.max(initial=0) + 1)])[lengths]
+        lecture, general = (
+            np.add.reduceat(np.append(values, 0), bounds.ravel())[::2] for values in (self._lecture, self._unigrams.general)
+        )
+        advance = self._weights.early * lengths * np.maximum.reduceat(self._per_letter, bounds.ravel())[::2]
+        return np.asarray(np.maximum(self._weights.scale * np.log((lecture + rest) / (general + rest)), advance))
+
+    @cached_property
+    def _terms(self) -> list[str]:
+        return [self._unigrams.words[row] for row in np.flatnonzero((self._own > 0) & (self._ratio > _TERM))]
 
     def terms_starting(self, letters: str) -> list[str]:
-        """The slides' terms that start with these letters, in sorted order."""
-        return self._terms[_starting(self._terms, letters)]
-
-
-def _starting(words: list[str], letters: str) -> slice:
-    return slice(bisect_left(words, letters), bisect_left(words, letters + _LAST))
+        """The lecture's own terms that start with these letters, in sorted order."""
+        return self._terms[starting(self._terms, letters)]

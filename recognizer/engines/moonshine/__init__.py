@@ -7,13 +7,13 @@ import numpy as np
 
 from adaptation.arrays import Floats
 from adaptation.files import cached_folder
-from adaptation.model_folder import LectureModel
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.engines.moonshine.files import model_folder, read_pieces
 from recognizer.engines.neural import NeuralEngine
-from recognizer.runtime import open_session
+from recognizer.focus.lecture import Lecture
+from recognizer.runtime import open_session, weight_type
 
-_CONVERSION = 1  # raised whenever the converted graphs change
+_CONVERSION = 2  # raised whenever the converted graphs change
 
 
 def _convert(source: Path, target: Path) -> None:
@@ -23,13 +23,14 @@ def _convert(source: Path, target: Path) -> None:
 
 
 class MoonshineEngine(NeuralEngine):
+    name = "moonshine"
     frame = 384 / SAMPLE_RATE
     most_tokens_a_second = 9
 
-    def __init__(self, model: LectureModel | None) -> None:
+    def __init__(self, lecture: Lecture | None) -> None:
         source = model_folder()
-        folder = cached_folder(f"moonshine-{source.name}-{_CONVERSION}", partial(_convert, source))
-        super().__init__(folder, read_pieces(source / "tokenizer.bin"), model)
+        folder = cached_folder(f"moonshine-{source.name}-{_CONVERSION}-{weight_type()}", partial(_convert, source))
+        super().__init__(folder, read_pieces(source / "tokenizer.bin"), lecture)
         self._encoder = open_session(folder / "encoder.onnx")
 
     def _encode(self, samples: Floats) -> Floats:

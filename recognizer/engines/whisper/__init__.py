@@ -5,6 +5,7 @@ import struct
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import ctranslate2
 import numpy as np
@@ -13,13 +14,15 @@ from faster_whisper.feature_extractor import FeatureExtractor
 from adaptation.arrays import Floats
 from adaptation.errors import PrelectError
 from adaptation.files import cached_folder
-from adaptation.model_folder import LectureModel
 from recognizer.audio.media import SAMPLE_RATE
+from recognizer.audio.segments import Cutting, Segment
 from recognizer.engines.neural import NeuralEngine
 from recognizer.engines.whisper.files import fingerprint, model_folder, token_names, token_texts
+from recognizer.focus.lecture import Lecture
+from recognizer.runtime import weight_type
 from recognizer.search.pieces import Pieces
 
-_CONVERSION = 1  # raised whenever the converted graphs change
+_CONVERSION = 2  # raised whenever the converted graphs change
 _WINDOW, _WINDOW_FRAMES = 30 * SAMPLE_RATE, 3000
 _OWN_CODES = {"nb": "no", "fil": "tl", "sh": "hr"}  # where Whisper's differ from wordfreq's
 
@@ -33,15 +36,18 @@ def _convert(source: Path, target: Path) -> None:
 class WhisperEngine(NeuralEngine):
     """Without a language, that of the first segment holds for the whole recording."""
 
+    name = "whisper"
+    # Its encoder costs the same for any segment up to 30 seconds, so segments are filled.
+    cutting = Cutting(longest=29.5, shortest=20, long_pause=12, kept_pause=0.8)
     frame = 0.02
     most_tokens_a_second = 16  # other scripts take far more tokens than English does
     most_tokens = 440  # the decoder has 448 positions
 
-    def __init__(self, name: str, model: LectureModel | None, language: str | None, threads: int) -> None:
+    def __init__(self, name: str, lecture: Lecture | None, language: str | None, threads: int) -> None:
         source = model_folder(name)
         try:
             folder = cached_folder(
-                f"whisper-{fingerprint(source / 'model.bin')}-{_CONVERSION}", partial(_convert, source)
+                f"whisper-{fingerprint(source / 'model.bin')}-{_CONVERSION}-{weight_type()}", partial(_convert, source)
             )
             self._encoder = ctranslate2.models.Whisper(
                 str(source), compute_type="int8", inter_threads=threads, intra_threads=1
@@ -54,7 +60,8 @@ class WhisperEngine(NeuralEngine):
             raise PrelectError(f"the Whisper model {name} is damaged or incomplete; download it again") from None
         self._features = FeatureExtractor(self._encoder.n_mels)
         language = language or (None if self._encoder.is_multilingual else "en")
-        super().__init__(folder, Pieces(texts, self._prompt(language) if language else (), len(texts) - 1), model)
+        super().__init__(folder, Pieces(texts, self._prompt(language) if language else (), len(texts) - 1), lecture)
+        self.language = language
 
     def _prompt(self, language: str) -> tuple[int, ...]:
         marker = f"<|{_OWN_CODES.get(language, language)}|>"
@@ -63,10 +70,15 @@ class WhisperEngine(NeuralEngine):
         task = [marker, "<|transcribe|>"] * self._encoder.is_multilingual
         return tuple(map(self._names.index, ["<|startoftranscript|>", *task, "<|notimestamps|>"]))
 
+    def settle_language(self, first: Segment) -> None:
+        if not self.language:
+            marker, _ = self._encoder.detect_language(self._encoded(first.samples))[0][0]
+            self.language = marker.strip("<|>")
+            self._pieces = replace(self._pieces, prompt=self._prompt(self.language))
+
     def _encode(self, samples: Floats) -> Floats:
+        return np.asarray(np.array(self._encoded(samples))[0])
+
+    def _encoded(self, samples: Floats) -> Any:
         features = self._features(np.pad(samples, (0, _WINDOW - len(samples))))[None, :, :_WINDOW_FRAMES]
-        encoded = self._encoder.encode(ctranslate2.StorageView.from_array(np.ascontiguousarray(features)))
-        if not self._pieces.prompt:
-            marker, _ = self._encoder.detect_language(encoded)[0][0]
-            self._pieces = replace(self._pieces, prompt=self._prompt(marker.strip("<|>")))
-        return np.asarray(np.array(encoded)[0])
+        return self._encoder.encode(ctranslate2.StorageView.from_array(np.ascontiguousarray(features)))

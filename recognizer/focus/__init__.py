@@ -1,0 +1,1 @@
+"""What the lecture model expects, and how a first pass changes that."""

@@ -1,0 +1,85 @@
+"""A lecture model as the engines use it."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from adaptation.arrays import Floats
+from adaptation.model_folder import LectureModel, WordEntry
+from adaptation.ngram.queries import load_kenlm
+from adaptation.text.languages import profile_for
+from adaptation.text.normalizer import Normalizer
+from recognizer.journal import digest
+
+_LAST = "\U0010ffff"
+_LEAST_SLIDE_WORDS = 500  # a sparser deck does not make each of its words likelier
+
+
+def unlisted(length: int) -> float:
+    """The general frequency of a word of this length that no list has."""
+    return 3e-5 * 0.3 ** min(length, 12)
+
+
+@dataclass(frozen=True)
+class Emphasis:
+    """What is expected in one segment, beside the engine's own model. All are relative to that model's weight."""
+
+    slides: float = 0.0
+    documents: float = 0.0
+    words: Mapping[str, float] = field(default_factory=dict)  # further probability for some words
+
+
+class Unigrams:
+    """The vocabulary in sorted order, with each word's probability in general, on the slides and in the documents."""
+
+    def __init__(self, entries: Iterable[WordEntry]) -> None:
+        ordered = sorted(entries, key=lambda entry: entry.word)
+        self.words = [entry.word for entry in ordered]
+        self.rows = {word: row for row, word in enumerate(self.words)}
+        self.lengths = np.array([len(word) for word in self.words])
+        self.general = np.array([max(entry.general, entry.background, unlisted(len(entry.word))) for entry in ordered])
+        counts = np.array([entry.slides for entry in ordered])
+        self.slides = counts / max(counts.sum(), _LEAST_SLIDE_WORDS)
+        self.documents = np.array([entry.topical for entry in ordered])
+
+    def spread(self, values: Mapping[str, float]) -> Floats:
+        """A value for every word, 0 where none is given."""
+        spread = np.zeros(len(self.words))
+        for word, value in values.items():
+            if word in self.rows:
+                spread[self.rows[word]] = value
+        return spread
+
+
+def starting(words: list[str], letters: str) -> slice:
+    """Those of the sorted words that start with these letters."""
+    return slice(bisect_left(words, letters), bisect_left(words, letters + _LAST))
+
+
+class Lecture:
+    """Each part is loaded once, when it is first needed, and shared by all engines."""
+
+    def __init__(self, model: LectureModel) -> None:
+        self.model = model
+
+    @cached_property
+    def identity(self) -> str:
+        """People may edit a model's files, so its manifest's checksums are not enough."""
+        files = sorted((path.name, path.stat().st_size, path.stat().st_mtime_ns) for path in self.model.folder.iterdir())
+        return digest(self.model.manifest.get("checksums"), files)
+
+    @cached_property
+    def unigrams(self) -> Unigrams:
+        return Unigrams(self.model.entries)
+
+    @cached_property
+    def ngrams(self) -> Any:
+        return load_kenlm(self.model.arpa)
+
+    @cached_property
+    def normalizer(self) -> Normalizer:
+        return Normalizer(profile_for(self.model.language))

@@ -1,0 +1,1 @@
+"""Word lattices and confusion networks, the same for every engine."""

@@ -1,0 +1,83 @@
+"""From a confusion network to words, each with a calibrated confidence.
+
+A lattice holds only what the search kept, so its posteriors are too sure. A logistic regression corrects them.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from recognizer.lattice.graph import JOINER, bare
+from recognizer.lattice.network import Network, Option
+from recognizer.transcript import Alternative, Seconds, Word
+
+Calibration = tuple[float, ...]  # a weight for each value of `evidence`; `benchmarks/calibration.py` fits them
+NEURAL: Calibration = (0.5, 0.3, 0.3, 0.2, 0, 0)
+SPHINX: Calibration = (-0.5, 0.5, 0, 0.2, 0, 0)
+COMBINED: Calibration = (0.5, 0.3, 0.3, 0.2, 0, 0)
+
+_CERTAIN = 0.998
+_LEAST_ALTERNATIVE, _MOST_ALTERNATIVES = 0.02, 4
+# Attention does not tell a word from the pause after it, so a word's length is capped.
+_LONGEST: Seconds = 0.4
+_LONGEST_A_LETTER: Seconds = 0.1
+
+
+def _odds(probability: float) -> float:
+    probability = min(max(probability, 1 - _CERTAIN), _CERTAIN)
+    return math.log(probability / (1 - probability))
+
+
+def evidence(network: Network) -> list[list[float]]:
+    """For each chosen word: 1; its posterior; the decoder's own belief; its neighbours'; its length; the segment's."""
+    doubts = [_odds(slot[0].posterior) for slot in network]
+    overall = _odds(sum(slot[0].posterior for slot in network) / max(len(network), 1))
+    return [
+        [
+            1,
+            doubts[place],
+            _odds(math.exp(slot[0].support)) if slot[0].support else 0,
+            min([*doubts[max(place - 1, 0) : place], *doubts[place + 1 : place + 2]], default=0),
+            math.log(1 + len(bare(slot[0].text))),
+            overall,
+        ]
+        for place, slot in enumerate(network)
+        if slot[0].text
+    ]
+
+
+def words_of(network: Network, calibration: Calibration) -> list[Word]:
+    """The chosen words, one after another in time. The parts of a hyphenated word stay apart."""
+    words: list[Word] = []
+    for (chosen, *others), values in zip([slot for slot in network if slot[0].text], evidence(network), strict=True):
+        odds = sum(weight * value for weight, value in zip(calibration, values, strict=True))
+        confidence = 1 / (1 + math.exp(-odds))
+        start = max(chosen.start, words[-1].start if words else 0)
+        end = min(max(chosen.end, start), start + _LONGEST + _LONGEST_A_LETTER * len(chosen.text))
+        if words and words[-1].end > start:
+            words[-1] = replace(words[-1], end=start)
+        words.append(Word(chosen.text, start, end, confidence, None, _alternatives(others, 1 - confidence)))
+    return words
+
+
+def _alternatives(others: Sequence[Option], doubt: float) -> tuple[Alternative, ...]:
+    """They share no more than the doubt about the chosen word."""
+    scale = min(1, doubt / max(sum(option.posterior for option in others), 1e-9))
+    likely = [option for option in others[:_MOST_ALTERNATIVES] if option.posterior >= _LEAST_ALTERNATIVE]
+    return tuple(Alternative(option.text.replace(JOINER, "-"), option.posterior * scale) for option in likely)
+
+
+def rejoined(words: Sequence[Word]) -> list[Word]:
+    """With hyphenated words whole again."""
+    joined: list[Word] = []
+    for word in words:
+        if joined and joined[-1].text.endswith(JOINER):
+            first = joined.pop()
+            opening = first.text[:-1] + "-"
+            others = [replace(other, text=f"{other.text.rstrip('-')}-{word.text}".strip("-")) for other in first.alternatives]
+            others += [replace(other, text=(opening + other.text).rstrip("-")) for other in word.alternatives]
+            likeliest = sorted(others, key=lambda other: -other.probability)[:_MOST_ALTERNATIVES]
+            confidence = first.confidence * word.confidence
+            word = Word(opening + word.text, first.start, word.end, confidence, first.speaker, tuple(likeliest))
+        joined.append(word)
+    return [replace(word, text=word.text.rstrip(JOINER)) if word.text.endswith(JOINER) else word for word in joined]

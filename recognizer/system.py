@@ -1,0 +1,140 @@
+"""One engine's way through the passes, on one channel."""
+
+import math
+from collections import deque
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+
+from adaptation.progress import Progress, Reporter
+from recognizer.audio.speech import Speech
+from recognizer.engines.base import Engine
+from recognizer.focus.doubts import Doubts
+from recognizer.focus.lecture import Emphasis
+from recognizer.focus.refitting import Heard, refit
+from recognizer.journal import Journal, digest
+from recognizer.lattice.confidence import words_of
+from recognizer.lattice.graph import Lattice, bare
+from recognizer.lattice.network import Network, confusion_network
+from recognizer.transcript import Seconds, Word
+
+_LEAST_VOICE: Seconds = 10  # of a speaker's speech, to adapt to it
+_MOST_VOICE: Seconds = 600
+_SETTLED = 0.98  # a segment whose every word has this posterior is not decoded again
+
+
+@dataclass(frozen=True)
+class Shop:
+    """What all systems of one run share."""
+
+    speech: Speech
+    journal: Journal
+    threads: int
+    report: Reporter
+
+
+class System:
+    """Holds each segment's latest result. `rank` picks a single microphone, as in `Speech.load`."""
+
+    def __init__(self, engine: Engine, steps: frozenset[str], shop: Shop, rank: int | None = None) -> None:
+        self.engine, self.steps, self.rank, self._shop = engine, steps, rank, shop
+        count = len(shop.speech.utterances)
+        self._keys = [""] * count
+        self._emphases = [engine.emphasis] * count
+        self.networks: list[Network] = [[] for _ in range(count)]
+
+    def lattice(self, number: int) -> Lattice:
+        return self._shop.journal[self._keys[number]]
+
+    def words(self, number: int) -> list[Word]:
+        return words_of(self.networks[number], self.engine.calibration)
+
+    def first_pass(self) -> None:
+        if self.engine.fits_voices:
+            self.engine.fit_voice((), ())
+        self._decode(range(len(self._keys)), "transcribing")
+
+    def second_pass(self, speakers: Sequence[int], reference: Sequence[Sequence[Word]] | None) -> None:
+        """`speakers` has each segment's main one. Voices are fitted to `reference`, or else to the first pass."""
+        pending = self._refocus()
+        if not (self.engine.fits_voices and self.steps & {"vtln", "mllr"}):
+            self._decode(sorted(pending), "second pass")
+            return
+        utterances = self._shop.speech.utterances
+        for speaker in sorted(set(speakers)):
+            own = [number for number, other in enumerate(speakers) if other == speaker]
+            seconds = sum(utterances[number].duration for number in own)
+            sample = own[:: math.ceil(seconds / _MOST_VOICE)] * (seconds >= _LEAST_VOICE)
+            self._shop.report(Progress("adapting"))
+            examples = [(self._shop.speech.load(n, self.rank), reference[n] if reference else self.words(n)) for n in sample]
+            self.engine.fit_voice(examples, self.steps)
+            unsure = {n for n in own if sample and any(slot[0].posterior < _SETTLED for slot in self.networks[n])}
+            self._decode([number for number in own if number in unsure | pending], "second pass")
+
+    def third_pass(self) -> None:
+        rescoring = self.engine.lecture and "rescore" in self.steps
+        if not rescoring and "consensus" not in self.steps:
+            return
+        for number, emphasis in enumerate(self._emphases):
+            self._shop.report(Progress("rescoring", number, len(self._keys)))
+            lattice = self.lattice(number)
+            if rescoring:
+                self._keys[number] = key = digest("rescored", self._keys[number], emphasis)
+                self._shop.journal[key] = lattice = self.engine.rescore(lattice, emphasis)
+            self.networks[number] = self.engine.written(confusion_network(lattice, "consensus" in self.steps))
+
+    def _refocus(self) -> set[int]:
+        """Give each segment its own emphasis, and name those whose words that could change."""
+        lecture, engine = self.engine.lecture, self.engine
+        if not lecture or not self.steps & {"weights", "heard", "slides", "sounds"}:
+            return set()
+        heard = [
+            [
+                Heard(part, word.confidence, engine.expected(part, link))
+                for word, link in zip(
+                    self.words(number), [link for link in self.lattice(number).best_path if bare(link.word)], strict=True
+                )
+                for part in lecture.normalizer.words(word.text)
+                if part in lecture.unigrams.rows
+            ]
+            for number in range(len(self._keys))
+        ]
+        doubts, pending = Doubts(lecture, "sounds" in self.steps), set()
+        for number, emphasis in enumerate(refit(lecture, engine.emphasis, heard, self.steps)):
+            emphasis = doubts.with_suspects(emphasis, self.words(number))
+            if doubts.could_change(self.networks[number], self.words(number), engine.gains(emphasis)):
+                pending.add(number)
+            if number in pending or engine.fits_voices:
+                self._emphases[number] = emphasis
+        return pending
+
+    def _decode(self, numbers: Iterable[int], stage: str) -> None:
+        """Only a few segments are read ahead, so memory does not grow with the recording."""
+        shop, engine = self._shop, self.engine
+        threads = shop.threads if engine.concurrent else 1
+        pool = ThreadPoolExecutor(threads)
+        pending: deque[tuple[int, Future[Lattice] | None]] = deque()
+        try:
+            for number in numbers:
+                segment, emphasis = shop.speech.load(number, self.rank), self._emphases[number]
+                engine.settle_language(segment)
+                self._keys[number] = key = self._key(number, segment.samples.tobytes(), emphasis)
+                pending.append((number, None if key in shop.journal else pool.submit(engine.decode, segment, emphasis)))
+                if len(pending) > 2 * threads - 1:
+                    self._finish(*pending.popleft(), stage)
+            while pending:
+                self._finish(*pending.popleft(), stage)
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def _key(self, number: int, samples: bytes, emphasis: Emphasis) -> str:
+        engine, outline = self.engine, self._shop.speech.utterances[number].outline
+        model = engine.lecture and engine.lecture.identity
+        return digest(engine.identity, engine.language, model, outline.start, outline.skips, samples, emphasis)
+
+    def _finish(self, number: int, decoding: Future[Lattice] | None, stage: str) -> None:
+        shop = self._shop
+        if decoding:
+            shop.journal[self._keys[number]] = decoding.result()
+        self.networks[number] = self.engine.written(confusion_network(self.lattice(number), consensus=False))
+        shop.report(Progress(stage, round(shop.speech.utterances[number].end), round(shop.speech.duration)))
