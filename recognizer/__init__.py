@@ -6,12 +6,13 @@ Nothing here prints; `transcribe` takes a `report` callback. Only the names in `
 from typing import TYPE_CHECKING, Any
 
 from recognizer.output.writers import write_transcript
-from recognizer.transcript import Transcript, Word
+from recognizer.plan import Plan
+from recognizer.transcript import Alternative, Transcript, Turn, Word
 
 if TYPE_CHECKING:
     from recognizer.passes import transcribe
 
-__all__ = ["Transcript", "Word", "transcribe", "write_transcript"]
+__all__ = ["Alternative", "Plan", "Transcript", "Turn", "Word", "transcribe", "write_transcript"]
 
 
 def __getattr__(name: str) -> Any:

@@ -30,6 +30,7 @@ class Journal:
     """Without a path it is an unnamed file, which is gone when it is closed. For one thread."""
 
     def __init__(self, path: Path | None) -> None:
+        self._unused = path if path and not path.exists() else None  # until something is in it
         self._name, self._prefix = path or "a temporary file", f"{_VERSION} {version('prelect')} "
         with self._guarded():
             self._database = sqlite3.connect(path or "", isolation_level=None)
@@ -50,7 +51,7 @@ class Journal:
         except (sqlite3.Error, zlib.error) as error:
             raise PrelectError(
                 f"cannot keep the journal in {self._name} ({error}); check the free space, or move that file away"
-            ) from None
+            ) from error
 
     def __contains__(self, key: str) -> bool:
         with self._guarded():
@@ -66,6 +67,9 @@ class Journal:
         value = zlib.compress(json.dumps([lattice.times, lattice.links, lattice.scales]).encode(), 1)
         with self._guarded():
             self._database.execute("INSERT OR REPLACE INTO lattices VALUES (?, ?)", [self._prefix + key, value])
+        self._unused = None
 
     def close(self) -> None:
         self._database.close()
+        if self._unused:
+            self._unused.unlink(missing_ok=True)

@@ -10,7 +10,7 @@ from adaptation.progress import Reporter, silent
 from adaptation.text.languages import language_code
 from recognizer.audio.media import Recording
 from recognizer.audio.speech import Speech
-from recognizer.engines import open_engine
+from recognizer.engines import check_engines, open_engine
 from recognizer.focus.lecture import Lecture
 from recognizer.journal import Journal
 from recognizer.output.assembly import assemble
@@ -45,10 +45,9 @@ def transcribe(
     specs, plan = list(dict.fromkeys([engine] if isinstance(engine, str) else engine)), plan or Plan()
     if threads is not None and threads < 1:
         raise PrelectError(f"threads is {threads}; give a number above 0")
-    if not paths or not specs:
-        raise PrelectError(f"no {'engine' if paths else 'recording'} is named; give at least one")
-    if plan.adapt_from and "sphinx" not in specs:
-        raise PrelectError("only Sphinx adapts to another engine's words; add --engine sphinx, or drop --adapt-from")
+    if not paths:
+        raise PrelectError("no recording is named; give at least one")
+    check_engines(specs, plan)
     recordings = [Recording(path) for path in dict.fromkeys(paths)]
     lecture = None if model is None else Lecture(model if isinstance(model, LectureModel) else LectureModel(model))
     language, threads = _language(lecture, language), threads or usable_cores()

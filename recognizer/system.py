@@ -66,7 +66,9 @@ class System:
             seconds = sum(utterances[number].duration for number in own)
             sample = own[:: math.ceil(seconds / _MOST_VOICE)] * (seconds >= _LEAST_VOICE)
             self._shop.report(Progress("adapting"))
-            examples = [(self._shop.speech.load(n, self.rank), reference[n] if reference else self.words(n)) for n in sample]
+            examples = [
+                (self._shop.speech.load(n, self.rank), reference[n] if reference else self.words(n)) for n in sample
+            ]
             self.engine.fit_voice(examples, self.steps)
             unsure = {n for n in own if sample and any(slot[0].posterior < _SETTLED for slot in self.networks[n])}
             self._decode([number for number in own if number in unsure | pending], "second pass")
@@ -92,7 +94,9 @@ class System:
             [
                 Heard(part, word.confidence, engine.expected(part, link))
                 for word, link in zip(
-                    self.words(number), [link for link in self.lattice(number).best_path if bare(link.word)], strict=True
+                    self.words(number),
+                    [link for link in self.lattice(number).best_path if bare(link.word)],
+                    strict=True,
                 )
                 for part in lecture.normalizer.words(word.text)
                 if part in lecture.unigrams.rows

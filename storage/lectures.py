@@ -102,6 +102,12 @@ def used_items(session: Session) -> set[str]:
     return set(map(item_of, filter(None, names)))
 
 
+def resume_item(job: Job) -> str:
+    """Where a transcription keeps what it has decoded, for its next attempt."""
+    return f"lectures/{job.lecture_id}/resume-{job.id}"
+
+
 def running_items(session: Session) -> set[str]:
-    attempts = session.execute(select(Job.lecture_id, Job.token).where(Job.state == "running"))
-    return {f"lectures/{lecture_id}/{token}" for lecture_id, token in attempts}
+    unfinished = session.scalars(select(Job).where(Job.state.in_(("queued", "running")))).all()
+    attempts = {f"lectures/{job.lecture_id}/{job.token}" for job in unfinished if job.state == "running"}
+    return attempts | {resume_item(job) for job in unfinished if job.kind == "transcribe"}

@@ -140,7 +140,7 @@ class Line(Base):
     number: Mapped[int] = mapped_column(primary_key=True)
     start: Mapped[float]
     end: Mapped[float]
-    words: Mapped[list[Any]]  # as recognized: text, start, end and confidence of each
+    words: Mapped[list[Any]]  # of each: text, start, end, confidence, and perhaps speaker and alternatives
     correction: Mapped[str | None]
     revision: Mapped[int] = mapped_column(default=0)
 

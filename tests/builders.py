@@ -63,3 +63,11 @@ def media(path, samples, codec="pcm_s16le", rate=16_000, layout="mono", video=Fa
             frame.sample_rate, frame.pts = 16_000, 0
             container.mux([*sound.encode(frame), *sound.encode(None)])
     return path
+
+
+def music(seconds):
+    """A tune of plucked chords, as 16 kHz samples."""
+    time, rng = np.arange(4000) / 16_000, np.random.default_rng(1)
+    chords = 220 * 2 ** ((rng.choice([0, 2, 4, 5, 7, 9], (4 * seconds, 1)) + np.array([0, 4, 7, 12])) / 12)
+    tones = sum(np.sin(2 * np.pi * partial * chords[..., None] * time) / partial for partial in (1, 2, 3, 4))
+    return (0.05 * tones.sum(axis=1) * np.exp(-6 * time)).ravel()

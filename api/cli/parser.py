@@ -17,6 +17,8 @@ _LISTS = (
     "urls",
     "allow_networks",
     "engines",
+    "steps_on",
+    "steps_off",
     "backgrounds",
     "trusted_proxies",
     "operators",

@@ -12,6 +12,7 @@ from adaptation.errors import PrelectError
 from api.cli.adapt import add_settings, settings_from
 from api.cli.console import Console
 from api.cli.parser import Commands, Options, Parser, amount, command, positive
+from api.cli.transcribe import plan_of, recognition_options
 
 if TYPE_CHECKING:
     from api.service.core import Service
@@ -31,7 +32,7 @@ def _add_shared(parser: Parser) -> None:
         help="redis://...; with it, `prelect worker` runs the jobs and the server does not",
     )
     add("--workers", type=positive, metavar="N", help="adaptations and transcriptions at once (default: 2)")
-    add("--engine", metavar="SPEC", help="moonshine (default; English only), whisper:MODEL or sphinx")
+    recognition_options(parser)
     parser.switch("--require-review", "use no model until it is approved")
     add("--slides-megabytes", type=positive, metavar="N", help="the largest upload of slides (default: 500)")
     add(
@@ -101,12 +102,15 @@ def open_service(options: Options, migrate: bool = True) -> "Service":
         from adaptation.background import language_of
         from adaptation.collection.collector import check_sources
         from adaptation.resources import check_settings
-        from recognizer.engines import check_engine
+        from recognizer.engines import check_engines
+        from recognizer.speakers import open_describer
 
         given["settings"] = settings = settings_from(options)
         check_settings(settings)
         check_sources(settings)
-        check_engine(options.engine or Config.engine)
+        given["plan"] = plan = plan_of(options)
+        check_engines(options.engines or Config.engines, plan)
+        open_describer(plan.speaker_model)
         list(map(language_of, settings.backgrounds))
     if bool(given.get("user_header")) != bool(given.get("trusted_proxies")):
         raise PrelectError("single sign-on needs both --user-header and --trusted-proxy; give both or neither")

@@ -1,23 +1,68 @@
-"""`prelect transcribe`."""
+"""`prelect transcribe` and `prelect lattice`."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from adaptation.errors import PrelectError
 from api.cli.console import Console
-from api.cli.parser import Commands, Options, command, positive
+from api.cli.parser import Commands, Options, Parser, amount, command, positive
+
+if TYPE_CHECKING:
+    from recognizer import Plan, Transcript
+
+_OUT = "ending in .txt, .vtt, .srt, .json, .ctm or .rttm"
 
 
 def register(commands: Commands) -> None:
     parser = command(commands, "transcribe", "recognize a recording, with or without a lecture model", run)
-    parser.add_argument("media", nargs="+", type=Path, metavar="MEDIA", help="an audio or video file")
-    parser.add_argument("--out", required=True, type=Path, metavar="FILE", help="ending in .txt, .vtt or .srt")
+    parser.add_argument("media", nargs="+", type=Path, metavar="MEDIA", help="audio or video; several of one event")
+    parser.add_argument("--out", required=True, type=Path, metavar="FILE", help=_OUT)
     parser.setting("--model", type=Path, metavar="MODEL", help="a folder from `adapt`")
-    parser.setting(
-        "--engine", dest="engines", action="append", metavar="SPEC", help="moonshine (default), whisper:MODEL or sphinx"
-    )
     parser.setting("--language", metavar="L", help="default: the model's; without one, Whisper detects it")
-    parser.setting("--passes", type=positive, metavar="N", help="at most this many; the engines make one")
     parser.setting("--threads", type=positive, metavar="N", help="default: every core")
+    recognition_options(parser)
+    parser.add_argument("--lattices", type=Path, metavar="DIR", help="also write each segment's lattice, in HTK's SLF")
+    parser.add_argument(
+        "--journal", type=Path, metavar="FILE", help="keep what is decoded here; default: FILE.resume, until it is done"
+    )
+
+    parser = command(commands, "lattice", "make a transcript from lattices in HTK's SLF", run_lattice)
+    parser.add_argument("lattices", nargs="+", type=Path, metavar="SLF", help="files or a folder, in order of time")
+    parser.add_argument("--out", required=True, type=Path, metavar="FILE", help=_OUT)
+    parser.add_argument("--model", type=Path, metavar="MODEL", help="rescore with this lecture model's n-grams")
+    parser.add_argument("--weight", type=amount, default=9.5, metavar="W", help="of those n-grams (default: 9.5)")
+    parser.add_argument("--best-path", action="store_true", help="in place of the consensus")
+
+
+def recognition_options(parser: Parser) -> None:
+    """Those that the service has too."""
+    parser.setting(
+        "--engine",
+        dest="engines",
+        action="append",
+        metavar="SPEC",
+        help="moonshine (default), whisper:MODEL or sphinx; several are combined",
+    )
+    parser.setting("--passes", type=positive, metavar="N", help="stop after: 1 decoding, 2 adaptation, 3 rescoring")
+    steps = "speakers, channels, weights, heard, slides, sounds, vtln, mllr, rescore or consensus"
+    parser.setting("--with", dest="steps_on", action="append", metavar="STEP", help=f"switch on {steps}")
+    parser.setting("--without", dest="steps_off", action="append", metavar="STEP", help="switch one of those off")
+    parser.setting("--combination", metavar="NAME", help="of several engines: cnc (default) or rover")
+    parser.setting("--microphones", metavar="KIND", help="what several channels are: array (default), headsets or mix")
+    parser.setting("--adapt-from", metavar="SPEC", help="an engine whose words Sphinx adapts to")
+    parser.setting("--speaker-model", type=Path, metavar="FILE", help="an ONNX speaker-embedding model")
+    parser.setting("--speaker-threshold", type=amount, metavar="D", help="lower finds more speakers")
+
+
+def plan_of(options: Options) -> "Plan":
+    from recognizer import Plan
+
+    names = "passes", "combination", "microphones", "adapt_from", "speaker_model", "speaker_threshold"
+    given = {name: value for name in names if (value := getattr(options, name)) is not None}
+    on, off = (
+        [step for text in texts or () for step in text.split(",")] for texts in (options.steps_on, options.steps_off)
+    )
+    return Plan(on=on, off=off, **given)
 
 
 def run(options: Options, console: Console) -> None:
@@ -25,20 +70,44 @@ def run(options: Options, console: Console) -> None:
     from recognizer.output.writers import writer_for
     from recognizer.passes import transcribe
 
-    (engine, *more_engines), (media, *more_media) = dict.fromkeys(options.engines or ["moonshine"]), options.media
-    if more_engines or more_media:
-        raise PrelectError("several engines or recordings cannot be combined; run the command once for each")
-    writer = writer_for(options.out)
+    writer, plan = writer_for(options.out), plan_of(options)
+    if options.out.suffix.lower() == ".rttm" and "speakers" in plan.off and plan.microphones != "headsets":
+        raise PrelectError("an RTTM file lists speakers; leave out --without speakers")
+    ordinary = options.out.is_file() or not options.out.exists()  # nothing can be put beside a pipe
+    resume = options.out.with_name(f"{options.out.name[:200]}.resume") if ordinary else None
     with atomic_file(options.out) as draft:  # opened first, so that a bad path does not cost a whole transcription
         transcript = transcribe(
-            media,
+            options.media,
             options.model,
-            engine=engine,
+            engine=options.engines or "moonshine",
             language=options.language,
             threads=options.threads,
             report=console.report,
+            plan=plan,
+            journal=options.journal or resume,
+            lattices=options.lattices,
         )
         draft.write_bytes(writer(transcript).encode())
+    if resume and not options.journal:
+        resume.unlink(missing_ok=True)
+    _summarize(transcript, options.out, console)
+
+
+def run_lattice(options: Options, console: Console) -> None:
+    from adaptation.model_folder import LectureModel
+    from recognizer.output.writers import write_transcript, writer_for
+    from recognizer.stored_lattices import decode_lattices
+
+    writer_for(options.out)
+    model = LectureModel(options.model) if options.model else None
+    transcript = decode_lattices(options.lattices, model, options.weight, consensus=not options.best_path)
+    write_transcript(transcript, options.out)
+    _summarize(transcript, options.out, console)
+
+
+def _summarize(transcript: "Transcript", out: Path, console: Console) -> None:
     console.warn(transcript.warnings)
     minutes, seconds = divmod(round(transcript.duration), 60)
-    console.result(f"{options.out}: {len(transcript.words):,} words from {minutes}:{seconds:02} of audio")
+    speakers = len({turn.speaker for turn in transcript.turns})
+    by = f", by {speakers} speakers" * (speakers > 1)
+    console.result(f"{out}: {len(transcript.words):,} words from {minutes}:{seconds:02} of audio{by}")

@@ -1,16 +1,19 @@
 """The job that transcribes a recording."""
 
+from dataclasses import replace
+
 from adaptation.errors import PrelectError
 from adaptation.progress import Progress, Reporter
 from api.jobs import attempts
 from api.jobs.messages import for_users
-from api.service import versions
+from api.service import transcripts, versions
 from api.service.core import Service
 from recognizer.audio.playback import playable_type, write_playable
 from recognizer.output.cues import make_cues
 from recognizer.passes import transcribe
 from recognizer.runtime import usable_cores
-from storage.tables import Job, Lecture, Line, Recording
+from storage.lectures import resume_item
+from storage.tables import Job, Lecture, Recording
 
 
 def transcribe_recording(service: Service, job: Job, item: str, report: Reporter) -> None:
@@ -24,13 +27,17 @@ def transcribe_recording(service: Service, job: Job, item: str, report: Reporter
     language = version.language if version else lecture.language
     media, config = service.store.path(recording.file), service.config
     model = versions.model_path(service, version) if version else None
+    journal = service.store.path(resume_item(job))
+    journal.mkdir(exist_ok=True)
     transcript = transcribe(
-        media,
+        [media, *map(service.store.path, job.payload.get("others", ()))],
         model,
-        engine=config.engine,
+        engine=config.engines,
         language=language,
         threads=max(1, usable_cores() // config.workers),
         report=report,
+        plan=replace(config.plan, microphones=job.payload.get("microphones") or config.plan.microphones),
+        journal=journal / "journal",
     )
 
     playback, media_type = recording.file, playable_type(media)
@@ -50,10 +57,7 @@ def transcribe_recording(service: Service, job: Job, item: str, report: Reporter
             warnings,
         )
         recording.playback, recording.media_type = playback, media_type
-        for number, cue in enumerate(cues, 1):
-            words = [
-                [word.text, round(word.start, 3), round(word.end, 3), round(word.confidence, 3)] for word in cue.words
-            ]
-            session.add(Line(recording_id=recording.id, number=number, start=cue.start, end=cue.end, words=words))
+        session.add_all(transcripts.line_of(recording, number, cue) for number, cue in enumerate(cues, 1))
+    service.store.remove(resume_item(job))
     if playback == recording.file:
         service.store.remove(item)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Self
 
 from adaptation.settings import Settings
+from recognizer.plan import Plan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,7 +15,8 @@ class Config:
     database_url: str = field(default="", repr=False)  # empty: SQLite in the data folder
     broker_url: str = field(default="", repr=False)  # empty: the server runs the jobs itself
     settings: Settings = field(default_factory=Settings, repr=False)
-    engine: str = "moonshine"
+    engines: tuple[str, ...] = ("moonshine",)
+    plan: Plan = field(default_factory=Plan)
     workers: int = 2  # adaptations and transcriptions at once, in each process that runs jobs
     lease_seconds: float = 15
     require_review: bool = False
@@ -30,9 +32,16 @@ class Config:
     operators: tuple[str, ...] = ()  # users of single sign-on
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self), default=str)
+        return json.dumps(
+            asdict(self), default=lambda value: sorted(value) if isinstance(value, frozenset) else str(value)
+        )
 
     @classmethod
     def from_json(cls, text: str) -> Self:
         fields = json.loads(text)
-        return cls(**fields | {"data": Path(fields["data"]), "settings": Settings(**fields["settings"])})
+        parts = {
+            "data": Path(fields["data"]),
+            "settings": Settings(**fields["settings"]),
+            "plan": Plan(**fields["plan"]),
+        }
+        return cls(**fields | parts)

@@ -1,33 +1,41 @@
 """Recordings, their captions, and corrections."""
 
 from collections.abc import Sequence
+from pathlib import PurePath
 
 from sqlalchemy.orm import Session
 
 from api.service import lifecycle
 from api.service.access import User, find_lecture
 from api.service.core import Service
-from api.service.errors import Conflict, NotFound
+from api.service.errors import Conflict, Invalid, NotFound
 from api.service.lectures import require_live
 from api.service.schemas import Correction
 from recognizer.output.cues import Cue, cues_between
-from recognizer.output.writers import srt_of, text_of, vtt_of
-from recognizer.transcript import Word
+from recognizer.output.writers import WRITERS, announced, srt_of, text_of, vtt_of
+from recognizer.plan import MICROPHONES
+from recognizer.transcript import Alternative, Transcript, Turn, Word
 from storage import lectures
 from storage.tables import Lecture, Line, Recording
 
 DOUBTFUL = 0.5  # words under this confidence are marked
-MEDIA_TYPES = {"vtt": "text/vtt", "srt": "application/x-subrip", "txt": "text/plain"}
+MEDIA_TYPES = {"vtt": "text/vtt", "srt": "application/x-subrip"} | dict.fromkeys(("txt", "ctm", "rttm"), "text/plain")
 
 
-def submit_recording(service: Service, session: Session, user: User, lecture: Lecture, file: str) -> Recording:
+def submit_recording(
+    service: Service, session: Session, user: User, lecture: Lecture, files: Sequence[str], microphones: str = ""
+) -> Recording:
+    """Several files are of one event. The first is the one that is played, and that the captions fit."""
     require_live(lecture)
-    name, size = file.rpartition("/")[2], service.store.path(file).stat().st_size
-    recording = Recording(lecture_id=lecture.id, name=name, file=file, size=size)
+    if microphones not in ("", *MICROPHONES):
+        raise Invalid(f"microphones: use one of {', '.join(MICROPHONES)}.")
+    name, size = files[0].rpartition("/")[2], sum(service.store.path(file).stat().st_size for file in files)
+    recording = Recording(lecture_id=lecture.id, name=name, file=files[0], size=size)
     session.add(recording)
     session.flush()
     lifecycle.note(session, lecture, user.name, f"submitted a recording ({name})")
-    lifecycle.enqueue(session, lecture, "transcribe", {"recording": recording.id}, user.name)
+    payload = {"recording": recording.id, "others": list(files[1:]), "microphones": microphones}
+    lifecycle.enqueue(session, lecture, "transcribe", payload, user.name)
     return recording
 
 
@@ -48,6 +56,35 @@ def find_transcribed(session: Session, lecture: Lecture, recording_id: str | Non
             f"There is no transcript: the recording is {recording.state}. {recording.reason or 'Try again later.'}"
         )
     return recording
+
+
+def line_of(recording: Recording, number: int, cue: Cue) -> Line:
+    words = [
+        [
+            word.text,
+            *(round(value, 3) for value in (word.start, word.end, word.confidence)),
+            word.speaker,
+            [[other.text, round(other.probability, 3)] for other in word.alternatives],
+        ]
+        for word in cue.words
+    ]
+    return Line(recording_id=recording.id, number=number, start=cue.start, end=cue.end, words=words)
+
+
+def recognized(line: Line) -> list[Word]:
+    """A row may end after its confidence."""
+    return [
+        Word(*row[:5], alternatives=tuple(Alternative(*other) for others in row[5:] for other in others))
+        for row in line.words
+    ]
+
+
+def speaker_of(line: Line) -> int | None:
+    return recognized(line)[0].speaker if line.words else None
+
+
+def several_speak(lines: Sequence[Line]) -> bool:
+    return len(set(map(speaker_of, lines)) - {None}) > 1
 
 
 def line_text(line: Line) -> str:
@@ -72,16 +109,29 @@ def correct(service: Service, user: User, lecture_id: str, recording_id: str, nu
         return line
 
 
-def captions(lines: Sequence[Line], kind: str) -> str:
+def _corrected(line: Line) -> list[Word]:
+    """The words of a correction share the line's time evenly."""
+    if line.correction is None:
+        return recognized(line)
+    texts, speaker = line.correction.split(), speaker_of(line)
+    each = (line.end - line.start) / max(len(texts), 1)
+    return [
+        Word(text, line.start + place * each, line.start + (place + 1) * each, speaker=speaker)
+        for place, text in enumerate(texts)
+    ]
+
+
+def captions(recording: Recording, lines: Sequence[Line], kind: str) -> str:
     """The transcript with its corrections, in one of `MEDIA_TYPES`."""
     if kind == "txt":
         return text_of(" ".join(filter(None, map(line_text, lines))))
+    if kind in ("ctm", "rttm"):
+        words = tuple(word for line in lines for word in _corrected(line))
+        turns = tuple(Turn(speaker, line.start, line.end) for line in lines if (speaker := speaker_of(line)))
+        return WRITERS[f".{kind}"](Transcript(words, 0, turns=turns, name=PurePath(recording.name).stem))
     cues: list[Cue] = []
+    named = kind == "srt" and several_speak(lines)
     for line in lines:
-        texts = line_text(line).split()
-        each = (line.end - line.start) / max(len(texts), 1)
-        words = [
-            Word(text, line.start + place * each, line.start + (place + 1) * each) for place, text in enumerate(texts)
-        ]
-        cues += cues_between(words, line.start, line.end)
+        own = announced(_corrected(line), cues[-1].speaker if cues else None) if named else _corrected(line)
+        cues += cues_between(own, line.start, line.end)
     return vtt_of(cues) if kind == "vtt" else srt_of(cues)

@@ -1,6 +1,6 @@
 """Multipart uploads, streamed straight into the file store. No byte is read before the sender is known."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, suppress
 from typing import BinaryIO
 
@@ -21,13 +21,14 @@ _MOST_FIELD = 200_000
 _FORM_ROOM = 1 << 16  # for the fields and boundaries around the files
 
 
-def documented(several: bool) -> dict[str, object]:
+def documented(several: bool, texts: Sequence[str] = ()) -> dict[str, object]:
     """The request body for the OpenAPI description, which FastAPI cannot see."""
     file = {"type": "string", "format": "binary"}
     schema = {
         "type": "object",
         "required": ["file"],
-        "properties": {"file": {"type": "array", "items": file} if several else file},
+        "properties": {"file": {"type": "array", "items": file} if several else file}
+        | {name: {"type": "string"} for name in texts},
     }
     return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": schema}}}}
 
@@ -105,7 +106,7 @@ class Upload:
         if not self.files:
             raise Invalid("No file came. Choose one, or send it as the multipart field `file`.")
         if len(self.files) > most:
-            raise Invalid("Several files came. Send them one at a time.")
+            raise Invalid(f"{len(self.files)} files came, and the limit is {most}. Send fewer.")
         return self.files
 
 

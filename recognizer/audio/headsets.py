@@ -1,6 +1,7 @@
 """Rejecting cross-talk: each headset keeps only what its wearer says.
 
-Gains differ, so each is measured against its own noise. The wearer's microphone hears a voice far louder than any other.
+The wearer's microphone hears a voice far louder than any other does. Gains differ, so each is measured against its own
+noise.
 """
 
 from collections.abc import Iterator, Sequence

@@ -46,7 +46,9 @@ def open_microphones(
     """With warnings. Beside other files, a headset's file is one person however many channels it has."""
     mixed = kind == "mix" or (kind == "headsets" and len(recordings) > 1)
     if (count := sum(1 if mixed else recording.channels for recording in recordings)) > _MOST:
-        raise PrelectError(f"there are {count} channels, and the limit is {_MOST}; give fewer, or use --microphones mix")
+        raise PrelectError(
+            f"there are {count} channels, and the limit is {_MOST}; give fewer, or use --microphones mix"
+        )
     microphones: list[Microphone] = []
     warnings: list[str] = []
     for recording in recordings:

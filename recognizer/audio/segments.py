@@ -79,7 +79,9 @@ def _whole_frames(blocks: Iterable[Floats]) -> Iterator[tuple[Floats, bool]]:
 
 def _segment(samples: Floats, speech: Floats, numbers: Ints) -> Segment:
     missing = np.diff(numbers) - 1
-    skips = (((place + 1) * _FRAME_SECONDS, int(missing[place]) * _FRAME_SECONDS) for place in missing.nonzero()[0].tolist())
+    skips = (
+        ((place + 1) * _FRAME_SECONDS, int(missing[place]) * _FRAME_SECONDS) for place in missing.nonzero()[0].tolist()
+    )
     voiced = ((start * _FRAME_SECONDS, end * _FRAME_SECONDS) for start, end in runs_of(speech >= _SILENCE))
     return Segment(int(numbers[0]) * _FRAME_SECONDS, samples.ravel(), tuple(skips), tuple(voiced))
 
@@ -94,7 +96,7 @@ def _shortened(speech: Floats, cutting: Cutting) -> Mask:
     """The frames that stay when the middles of pauses go. A pause that is long or still open is left for cutting."""
     kept, half = np.ones(len(speech), bool), _frames(cutting.kept_pause / 2)
     for start, end in runs_of(speech < _SILENCE):
-        if 2 * half < end - start < _frames(cutting.long_pause) and 0 < start and end < len(speech):
+        if 2 * half < end - start < _frames(cutting.long_pause) and start > 0 and end < len(speech):
             kept[start + half : end - half] = False
     return kept
 

@@ -39,7 +39,9 @@ class Utterance:
     def load(self, source: Microphone | None = None) -> Segment:
         cuts = [0, *(round(place * SAMPLE_RATE) for place, _ in self.outline.skips), self.length]
         parts = [
-            (source or self.source).read(round(self.outline.clock((start + 0.25) / SAMPLE_RATE) * SAMPLE_RATE), end - start)
+            (source or self.source).read(
+                round(self.outline.clock((start + 0.25) / SAMPLE_RATE) * SAMPLE_RATE), end - start
+            )
             for start, end in pairwise(cuts)
         ]
         return replace(self.outline, samples=np.concatenate(parts))

@@ -1,11 +1,23 @@
 """Speech engines, by the name that `--engine` gives them."""
 
+from collections.abc import Sequence
+
 from adaptation.errors import PrelectError
 from recognizer.engines.base import Engine
 from recognizer.focus.lecture import Lecture
+from recognizer.plan import Plan
 
 
-def check_engine(spec: str) -> None:
+def check_engines(specs: Sequence[str], plan: Plan) -> None:
+    if not specs:
+        raise PrelectError("no engine is named; give at least one")
+    if plan.adapt_from and "sphinx" not in specs:
+        raise PrelectError("only Sphinx adapts to another engine's words; add --engine sphinx, or drop --adapt-from")
+    for spec in [*specs, *filter(None, [plan.adapt_from])]:
+        _check_engine(spec)
+
+
+def _check_engine(spec: str) -> None:
     if spec.startswith("whisper:"):
         from recognizer.engines.whisper.files import model_folder
 
@@ -19,7 +31,7 @@ def open_engine(spec: str, lecture: Lecture | None, language: str | None, thread
         from recognizer.engines.whisper import WhisperEngine
 
         return WhisperEngine(spec.removeprefix("whisper:"), lecture, language, threads)
-    check_engine(spec)
+    _check_engine(spec)
     if language not in (None, "en"):
         raise PrelectError(f"{spec} knows only English, and the language is {language}; use --engine whisper:MODEL")
     if spec == "sphinx":

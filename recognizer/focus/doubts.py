@@ -27,12 +27,17 @@ class Doubts:
         """Whether the gains would overturn a choice, or favour a word that is much like some doubtful ones."""
         for slot in network:
             chosen, *others = (option.posterior * math.exp(gains.get(bare(option.text), 0)) for option in slot)
-            if others and max(others) > _CLOSE_CALL * chosen and max(others) / max(chosen, 1e-9) > 1.2 * slot[1].posterior / max(slot[0].posterior, 1e-9):
+            if (
+                others
+                and max(others) > _CLOSE_CALL * chosen
+                and max(others) / max(chosen, 1e-9) > 1.2 * slot[1].posterior / max(slot[0].posterior, 1e-9)
+            ):
                 return True
         said = {bare(word.text) for word in words}
         risen = [word for word, gain in gains.items() if gain > _LEAP and word not in said]
         return any(
-            process.extractOne("".join(span), risen, scorer=fuzz.ratio, score_cutoff=_ALIKE) for span in _doubtful(words)
+            process.extractOne("".join(span), risen, scorer=fuzz.ratio, score_cutoff=_ALIKE)
+            for span in _doubtful(words)
         )
 
 

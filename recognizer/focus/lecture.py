@@ -69,7 +69,9 @@ class Lecture:
     @cached_property
     def identity(self) -> str:
         """People may edit a model's files, so its manifest's checksums are not enough."""
-        files = sorted((path.name, path.stat().st_size, path.stat().st_mtime_ns) for path in self.model.folder.iterdir())
+        files = sorted(
+            (path.name, path.stat().st_size, path.stat().st_mtime_ns) for path in self.model.folder.iterdir()
+        )
         return digest(self.model.manifest.get("checksums"), files)
 
     @cached_property

@@ -72,7 +72,13 @@ def _likeliest(probabilities: Floats, counts: Floats, before: Floats) -> Floats:
 def _heard_elsewhere(lecture: Lecture, segments: Sequence[Sequence[Heard]]) -> list[dict[str, float]]:
     unigrams = lecture.unigrams
     sure = [
-        _summed([entry for entry in heard if entry.confidence > _SURE and unigrams.general[unigrams.rows[entry.word]] < _TERM])
+        _summed(
+            [
+                entry
+                for entry in heard
+                if entry.confidence > _SURE and unigrams.general[unigrams.rows[entry.word]] < _TERM
+            ]
+        )
         for heard in segments
     ]
     totals = _summed([Heard(word, count, 0) for counts in sure for word, count in counts.items()])

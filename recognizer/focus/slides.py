@@ -18,7 +18,11 @@ _NEGLIGIBLE = 0.02
 class Deck:
     def __init__(self, slides: Sequence[Sequence[str]], unigrams: Unigrams) -> None:
         self._shares = [
-            {word: count / max(len(words), _LEAST_WORDS) for word, count in Counter(words).items() if word in unigrams.rows}
+            {
+                word: count / max(len(words), _LEAST_WORDS)
+                for word, count in Counter(words).items()
+                if word in unigrams.rows
+            }
             for words in slides
             if words
         ]
@@ -41,7 +45,9 @@ class Deck:
                     row[number] += min(confidence, 1) * gain
         fits = np.exp(evidence - evidence.max(axis=1, keepdims=True))
         ahead = np.arange(count) - np.arange(count)[:, None]
-        moves = np.where(ahead, np.where(ahead > 0, _ONWARD, _BACK) * _FALLING ** np.abs(ahead), _STAY) + _ANYWHERE / count
+        moves = (
+            np.where(ahead, np.where(ahead > 0, _ONWARD, _BACK) * _FALLING ** np.abs(ahead), _STAY) + _ANYWHERE / count
+        )
         moves /= moves.sum(axis=1, keepdims=True)
 
         showing, belief = np.zeros_like(fits), moves[0]

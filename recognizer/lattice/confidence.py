@@ -15,6 +15,7 @@ Calibration = tuple[float, ...]  # a weight for each value of `evidence`; `bench
 NEURAL: Calibration = (0.5, 0.3, 0.3, 0.2, 0, 0)
 SPHINX: Calibration = (-0.5, 0.5, 0, 0.2, 0, 0)
 COMBINED: Calibration = (0.5, 0.3, 0.3, 0.2, 0, 0)
+POSTERIOR: Calibration = (0, 1, 0, 0, 0, 0)  # for lattices of unknown origin
 
 _CERTAIN = 0.998
 _LEAST_ALTERNATIVE, _MOST_ALTERNATIVES = 0.02, 4
@@ -74,7 +75,9 @@ def rejoined(words: Sequence[Word]) -> list[Word]:
         if joined and joined[-1].text.endswith(JOINER):
             first = joined.pop()
             opening = first.text[:-1] + "-"
-            others = [replace(other, text=f"{other.text.rstrip('-')}-{word.text}".strip("-")) for other in first.alternatives]
+            others = [
+                replace(other, text=f"{other.text.rstrip('-')}-{word.text}".strip("-")) for other in first.alternatives
+            ]
             others += [replace(other, text=(opening + other.text).rstrip("-")) for other in word.alternatives]
             likeliest = sorted(others, key=lambda other: -other.probability)[:_MOST_ALTERNATIVES]
             confidence = first.confidence * word.confidence

@@ -50,7 +50,12 @@ class Lattice:
 
     @classmethod
     def connect(
-        cls, times: Mapping[Any, Seconds], links: Iterable[tuple[Any, ...]], start: Hashable, end: Hashable, scales: Scales
+        cls,
+        times: Mapping[Any, Seconds],
+        links: Iterable[tuple[Any, ...]],
+        start: Hashable,
+        end: Hashable,
+        scales: Scales,
     ) -> Self:
         """From links whose nodes have any names, less those on no path. A cycle or no path at all is a ValueError."""
         given = [Link(*link) for link in links]

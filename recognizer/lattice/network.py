@@ -62,7 +62,9 @@ def _slot(lattice: Lattice, shares: dict[Link, float], best_path: set[Link], cho
         by_word[bare(link.word)].append(link)
     options = {
         word: _option(
-            lattice, max(links, key=lambda link: (link in best_path, shares[link])), min(1, sum(map(shares.__getitem__, links)))
+            lattice,
+            max(links, key=lambda link: (link in best_path, shares[link])),
+            min(1, sum(map(shares.__getitem__, links))),
         )
         for word, links in by_word.items()
     }

@@ -8,7 +8,16 @@ from adaptation.errors import Unreadable
 from recognizer.lattice.graph import Lattice, Scales
 
 _FIELD = re.compile(r"""(\w+)=("(?:[^"\\]|\\.)*"(?!\S)|(?:[^\s\\]|\\.)*)""")
-_SHORT = {"NODES": "N", "LINKS": "L", "time": "t", "WORD": "W", "START": "S", "END": "E", "acoustic": "a", "language": "l"}
+_SHORT = {
+    "NODES": "N",
+    "LINKS": "L",
+    "time": "t",
+    "WORD": "W",
+    "START": "S",
+    "END": "E",
+    "acoustic": "a",
+    "language": "l",
+}
 _NO_WORD = re.compile(r"!NULL|!SENT_\w+|!ENTER|!EXIT|<.*>|\[.*\]|\+\+.*\+\+|")
 _LAST_WORD = 0.3  # seconds
 _REMEDY = "give a lattice in HTK's SLF, one a file"

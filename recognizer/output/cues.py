@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 
 from recognizer.transcript import Seconds, Transcript, Word
 
@@ -12,7 +12,8 @@ SHORTEST: Seconds = 1.0
 LONGEST: Seconds = 7.0
 _PAUSE: Seconds = 1.5  # no caption spans a longer one
 _LINGER: Seconds = 0.3
-_TICK: Seconds = 0.001
+_OVERLAP: Seconds = 0.01  # less is rounding
+_READ_A_SECOND = 25  # characters
 # Words that open a clause or phrase, and so belong with what follows them.
 _OPENERS = frozenset(
     """
@@ -34,34 +35,51 @@ class Cue:
     lines: tuple[str, ...]
     words: tuple[Word, ...]
 
+    @property
+    def speaker(self) -> int | None:
+        return self.words[0].speaker
+
 
 def make_cues(transcript: Transcript) -> list[Cue]:
-    """In order and never overlapping. A caption is under a second only where the speech leaves it no room."""
-    groups = _groups([part for word in transcript.words for part in _fitting(word)])
+    """In order, never overlapping, and each of one speaker. Where speech leaves too little room, captions lag."""
+    groups = _groups([part for word in _in_turn(transcript.words) for part in _fitting(word)])
     cues: list[Cue] = []
     for group, following in zip(groups, [*groups[1:], None], strict=False):
-        start = round(max(group[0].start, cues[-1].end if cues else 0), 3)
-        limit = following[0].start if following else max(transcript.duration, start + SHORTEST)
-        end = min(max(group[-1].end + _LINGER, start + SHORTEST), limit, start + LONGEST)
-        start = max(min(start, end - SHORTEST), cues[-1].end if cues else 0)
-        cues.append(Cue(round(start, 3), round(max(end, start + _TICK), 3), _lines(group)[0], tuple(group)))
+        free = cues[-1].end if cues else 0
+        limit = following[0].start if following else max(transcript.duration, group[-1].end)
+        start = round(max(min(group[0].start, limit - SHORTEST), free), 3)
+        end = min(max(min(group[-1].end + _LINGER, limit), start + SHORTEST), start + LONGEST)
+        cues.append(Cue(start, round(end, 3), _lines(group)[0], tuple(group)))
     return cues
+
+
+def _in_turn(words: Sequence[Word]) -> list[Word]:
+    """With words that are spoken over earlier ones moved behind those, as fast as they can be read."""
+    moved: list[Word] = []
+    for word in words:
+        if moved and word.start < moved[-1].end - _OVERLAP:
+            start = moved[-1].end
+            word = replace(word, start=start, end=max(word.end, start + (len(word.text) + 1) / _READ_A_SECOND))
+        moved.append(word)
+    return moved
 
 
 def cues_between(words: Sequence[Word], start: Seconds, end: Seconds) -> list[Cue]:
     """A caption whose text a person may have changed: one cue, or several if it has outgrown two lines."""
     parts = [part for word in words for part in _fitting(word)]
     groups = _groups(parts) if _lines(parts)[1] == math.inf else [parts] * bool(parts)
-    times = [start, *(group[0].start for group in groups[1:]), end]
+    times = [start + (end - start) * count / max(len(parts), 1) for count in accumulate(map(len, groups), initial=0)]
     return [Cue(times[place], times[place + 1], _lines(group)[0], tuple(group)) for place, group in enumerate(groups)]
 
 
 def _fitting(word: Word) -> list[Word]:
     """A word longer than a line, such as an address, in parts that fit."""
     parts = [word.text[start : start + LINE] for start in range(0, len(word.text), LINE)]
-    each = (word.end - word.start) / max(len(parts), 1)
+    if len(parts) < 2:
+        return [word] * len(parts)
+    each = (word.end - word.start) / len(parts)
     return [
-        Word(part, word.start + place * each, word.start + (place + 1) * each, word.confidence)
+        replace(word, text=part, start=word.start + place * each, end=word.start + (place + 1) * each)
         for place, part in enumerate(parts)
     ]
 
@@ -101,7 +119,10 @@ def _groups(words: Sequence[Word]) -> list[Sequence[Word]]:
             layout = _lines(words[start:end])[1]
             if start < end - 1:
                 too_long = words[end - 1].end - words[start].start > LONGEST
-                if too_long or layout == math.inf or words[start + 1].start - words[start].end > _PAUSE:
+                parted = (
+                    words[start + 1].start - words[start].end > _PAUSE or words[start].speaker != words[end - 1].speaker
+                )
+                if too_long or parted or layout == math.inf:
                     break
                 inner += 3 * (_break_cost(words[start], words[start + 1]) == 0)  # a sentence ends inside
             hurried = 50 * (room - words[start].start < SHORTEST)

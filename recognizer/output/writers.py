@@ -1,14 +1,19 @@
 """Transcript files. The suffix picks the format."""
 
 import html
+import json
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from adaptation.errors import PrelectError
 from adaptation.files import atomic_file
 from recognizer.output.cues import Cue, make_cues
-from recognizer.transcript import Seconds, Transcript
+from recognizer.transcript import Seconds, Transcript, Word
+
+_JSON_VERSION = 1
 
 Writer = Callable[[Transcript], str]
 
@@ -18,10 +23,30 @@ def text_of(words: str) -> str:
     return re.sub(r"(?<=[.?!]) (?![a-z])", "\n", words) + "\n" * bool(words)
 
 
-def vtt_of(cues: Iterable[Cue]) -> str:
+def speaker_name(speaker: int) -> str:
+    return f"Speaker {speaker}"
+
+
+def vtt_of(cues: Sequence[Cue]) -> str:
+    """Where there are several speakers, each caption has a voice tag."""
+    several = len({cue.speaker for cue in cues} - {None}) > 1
     return "WEBVTT\n\n" + "".join(
-        _timing(cue, ".") + html.escape("\n".join(cue.lines), quote=False) + "\n\n" for cue in cues
+        _timing(cue, ".")
+        + (f"<v {speaker_name(cue.speaker)}>" if several and cue.speaker else "")
+        + html.escape("\n".join(cue.lines), quote=False)
+        + "\n\n"
+        for cue in cues
     )
+
+
+def announced(words: Sequence[Word], before: int | None = None) -> list[Word]:
+    """With the speaker's name before each turn. `before` spoke last."""
+    named = []
+    for word in words:
+        if word.speaker not in (None, before):
+            word = replace(word, text=f"{speaker_name(before := word.speaker or 0)}: {word.text}")
+        named.append(word)
+    return named
 
 
 def srt_of(cues: Iterable[Cue]) -> str:
@@ -29,6 +54,57 @@ def srt_of(cues: Iterable[Cue]) -> str:
     inert = str.maketrans("<>{}", "‹›()")
     texts = (_timing(cue, ",") + "\n".join(cue.lines).translate(inert) for cue in cues)
     return "".join(f"{number}\n{text}\n\n" for number, text in enumerate(texts, 1))
+
+
+def _srt(transcript: Transcript) -> str:
+    """SRT has no voice tags, so where there are several speakers their names are part of the text."""
+    if len({word.speaker for word in transcript.words} - {None}) > 1:
+        transcript = replace(transcript, words=tuple(announced(transcript.words)))
+    return srt_of(make_cues(transcript))
+
+
+def word_fields(word: Word) -> dict[str, Any]:
+    others = [{"text": other.text, "probability": round(other.probability, 3)} for other in word.alternatives]
+    numbers = {name: round(getattr(word, name), 3) for name in ("start", "end", "confidence")}
+    return {"text": word.text, **numbers, "speaker": word.speaker, "alternatives": others}
+
+
+def _json(transcript: Transcript) -> str:
+    turns = [
+        {"speaker": turn.speaker, "start": round(turn.start, 3), "end": round(turn.end, 3)} for turn in transcript.turns
+    ]
+    fields = {
+        "format_version": _JSON_VERSION,
+        "language": transcript.language,
+        "duration": round(transcript.duration, 3),
+        "text": transcript.text,
+        "words": list(map(word_fields, transcript.words)),
+        "turns": turns,
+        "warnings": [warning.encode(errors="replace").decode() for warning in transcript.warnings],
+    }
+    return json.dumps(fields, ensure_ascii=False) + "\n"
+
+
+def _field(name: str) -> str:
+    """NIST's formats part fields by spaces, and take a line that starts with semicolons for a comment."""
+    return re.sub(r"[^\w.-]+", "_", name) or "recording"
+
+
+def _ctm(transcript: Transcript) -> str:
+    """Words keep their case, and lose the punctuation around them."""
+    return "".join(
+        f"{_field(transcript.name)} 1 {word.start:.3f} {word.end - word.start:.3f} {text} {word.confidence:.4f}\n"
+        for word in sorted(transcript.words, key=lambda word: word.start)
+        if (text := "_".join(word.text.split()).strip('.,;:!?"“”„«»()[]{}…–—'))
+    )
+
+
+def _rttm(transcript: Transcript) -> str:
+    return "".join(
+        f"SPEAKER {_field(transcript.name)} 1 {turn.start:.3f} {turn.end - turn.start:.3f} "
+        f"<NA> <NA> speaker{turn.speaker} <NA> <NA>\n"
+        for turn in transcript.turns
+    )
 
 
 def _timing(cue: Cue, mark: str) -> str:
@@ -43,7 +119,10 @@ def _clock(time: Seconds, mark: str) -> str:
 WRITERS: dict[str, Writer] = {
     ".txt": lambda transcript: text_of(transcript.text),
     ".vtt": lambda transcript: vtt_of(make_cues(transcript)),
-    ".srt": lambda transcript: srt_of(make_cues(transcript)),
+    ".srt": _srt,
+    ".json": _json,
+    ".ctm": _ctm,
+    ".rttm": _rttm,
 }
 
 

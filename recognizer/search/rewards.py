@@ -69,7 +69,8 @@ class Rewards:
         """`prefix` of many at once, each given by its length and the rows of the words that start with it."""
         rest = np.array([unlisted(length) for length in range(lengths.max(initial=0) + 1)])[lengths]
         lecture, general = (
-            np.add.reduceat(np.append(values, 0), bounds.ravel())[::2] for values in (self._lecture, self._unigrams.general)
+            np.add.reduceat(np.append(values, 0), bounds.ravel())[::2]
+            for values in (self._lecture, self._unigrams.general)
         )
         advance = self._weights.early * lengths * np.maximum.reduceat(self._per_letter, bounds.ravel())[::2]
         return np.asarray(np.maximum(self._weights.scale * np.log((lecture + rest) / (general + rest)), advance))

@@ -18,7 +18,9 @@ _HYPHEN = re.compile(r"(?<=[^\W\d_])-(?=[^\W\d_])")
 _START, _END = "start", "end"
 
 
-def word_lattice(ended: Sequence[Hypothesis], pieces: Pieces, segment: Segment, frame: Seconds, scales: Scales) -> Lattice:
+def word_lattice(
+    ended: Sequence[Hypothesis], pieces: Pieces, segment: Segment, frame: Seconds, scales: Scales
+) -> Lattice:
     """A node is a hypothesis whose token starts a word. `frame` is the time between the encoder's outputs."""
     builder = _Builder(pieces, _word_starts(ended[0], pieces, frame), frame)
     builder.times[_END] = min(builder.starts[ended[0]], segment.duration)

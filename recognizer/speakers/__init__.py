@@ -1,3 +1,92 @@
-def find_turns(*a): return []
-def main_speakers(speech, turns): return [1]*len(speech.utterances)
-def open_describer(p): return None
+"""Who speaks when."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from adaptation.arrays import Ints
+from adaptation.progress import Progress, Reporter
+from recognizer.audio.speech import Speech, Utterance
+from recognizer.speakers.clustering import cluster
+from recognizer.speakers.describers import Cepstra, Describer, Embeddings
+from recognizer.transcript import Seconds, Turn
+
+_CELL = 75  # hundredths of a second that get one speaker
+_WINDOW = 150  # and those around them from which the voice is judged
+_PAUSE = 30  # hundredths of a second that windows do not reach across
+_BRIDGED: Seconds = 1.0  # a shorter pause does not end a turn
+
+
+class _Cell(NamedTuple):
+    start: Seconds
+    end: Seconds
+    window: Ints
+    after_pause: bool
+
+
+def open_describer(model: Path | str | None) -> Describer:
+    return Embeddings(Path(model)) if model else Cepstra()
+
+
+def find_turns(speech: Speech, describer: Describer | None, threshold: float | None, report: Reporter) -> list[Turn]:
+    """In the order in which they start. Headsets tell their wearers apart by themselves."""
+    cells: list[tuple[Seconds, Seconds, bool]] = []
+    speakers: list[int] = []
+    vectors = []
+    for utterance in speech.utterances:
+        own = _cells(utterance)
+        cells += ((cell.start, cell.end, cell.after_pause) for cell in own)
+        speakers += [utterance.wearer or 0] * len(own)
+        if describer and own and not utterance.wearer:
+            report(Progress("telling speakers apart", round(utterance.end), round(speech.duration)))
+            vectors.append(describer.describe(utterance.load().samples, [cell.window for cell in own]))
+    if describer and vectors:
+        pauses = np.array([after_pause for *_, after_pause in cells])
+        labels = cluster(describer.scaled(np.concatenate(vectors)), pauses, threshold or describer.threshold)
+        speakers = (labels + 1).tolist()
+
+    turns: list[Turn] = []
+    latest: dict[int, int] = {}  # each speaker's last turn
+    for (start, end, _), speaker in sorted(zip(cells, speakers, strict=True)):
+        place = latest.get(speaker)
+        if place is not None and start - turns[place].end < _BRIDGED and (not vectors or place == len(turns) - 1):
+            turns[place] = replace(turns[place], end=end)
+        elif speaker:
+            latest[speaker] = len(turns)
+            turns.append(Turn(speaker, start, end))
+    return turns
+
+
+def _cells(utterance: Utterance) -> list[_Cell]:
+    outline, last = utterance.outline, int(utterance.duration * 100)
+    frames = np.concatenate(
+        [np.arange(round(start * 100), min(round(end * 100), last)) for start, end in outline.voiced]
+    )
+    cells = []
+    for run in np.split(frames, np.flatnonzero(np.diff(frames) > _PAUSE) + 1):
+        if len(run) < _PAUSE / 2:
+            continue
+        bounds = np.linspace(0, len(run), max(1, round(len(run) / _CELL)) + 1).astype(int).tolist()
+        for first, after in pairwise(bounds):
+            opening = max(0, min((first + after - _WINDOW) // 2, len(run) - _WINDOW))
+            start, end = (outline.clock(int(frame) / 100) for frame in (run[first], run[after - 1] + 1))
+            cells.append(_Cell(start, end, run[opening : opening + _WINDOW], not first))
+    return cells
+
+
+def main_speakers(speech: Speech, turns: Sequence[Turn]) -> list[int]:
+    """Who speaks most in each segment; 0 where nobody is known."""
+    starts, ends = (np.array([getattr(turn, side) for turn in turns]) for side in ("start", "end"))
+    speakers = []
+    for utterance in speech.utterances:
+        shared = np.minimum(ends, utterance.end) - np.maximum(starts, utterance.outline.start)
+        seconds: Counter[int] = Counter({0: 0})
+        for place in np.flatnonzero(shared > 0).tolist():
+            seconds[turns[place].speaker] += shared[place]
+        speakers.append(utterance.wearer or seconds.most_common(1)[0][0])
+    return speakers

@@ -72,6 +72,12 @@ def test_a_bad_variable_is_named(prelect, monkeypatch):
         ([RECORDING], "out.doc", "end it in .txt"),
         ([RECORDING, "--engine", "dragon"], "out.txt", "no engine"),
         ([RECORDING, "--model", EXAMPLES], "out.txt", "not a lecture model"),
+        ([RECORDING, "--without", "magic"], "out.txt", "no step 'magic'"),
+        ([RECORDING, "--with", "mllr", "--without", "vtln,mllr"], "out.txt", "both on and off"),
+        ([RECORDING, "--without", "speakers"], "out.rttm", "lists speakers"),
+        ([RECORDING, "--adapt-from", "moonshine"], "out.txt", "only Sphinx"),
+        ([RECORDING, "--speaker-model", SLIDES], "out.txt", "no speaker-embedding model"),
+        ([RECORDING, "--journal", SLIDES], "out.txt", "move that file away"),
         ([RECORDING], SLIDES / "out.txt", "cannot write"),
     ],
 )

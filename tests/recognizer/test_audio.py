@@ -1,12 +1,16 @@
+from contextlib import ExitStack
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
 from adaptation import PrelectError
+from recognizer import Plan, transcribe
 from recognizer.audio.media import Recording
 from recognizer.audio.segments import Cutting, speech_segments
+from recognizer.audio.speech import Speech
 from tests.builders import media
+from tests.paths import EXAMPLES
 
 TONE = 0.3 * np.sin(2 * np.pi * 440 * np.arange(48_000) / 16_000)
 
@@ -67,3 +71,20 @@ def test_segments_hold_all_the_speech_and_little_else(speech, loudness):
     for segment in segments:
         start = round(segment.start * 16_000)
         assert (segment.samples == audio[start : start + len(segment.samples)]).all()
+
+
+def test_shortened_pauses_keep_the_clock(tmp_path, speech):
+    audio = np.concatenate([speech[:45_000], np.zeros(64_000, np.float32), speech[45_000:110_000]])
+    with ExitStack() as stack:
+        recording, cutting = Recording(media(tmp_path / "a.wav", audio)), Cutting(long_pause=8, kept_pause=0.8)
+        (utterance,) = Speech.listen([recording], "array", cutting, stack, print).utterances
+        segment = utterance.load()
+    assert segment.duration < len(audio) / 16_000 - 3 < segment.end - 2.5
+    late = round(segment.clock(5) * 16_000)
+    assert segment.samples[80_000:88_000] == pytest.approx(audio[late : late + 8000], abs=1e-3)
+
+
+def test_no_cut_falls_inside_a_word(speech):
+    words = transcribe(EXAMPLES / "recording.opus", engine="sphinx", plan=Plan(passes=1)).words
+    cuts = [segment.end for segment in speech_segments([speech], Cutting(longest=8, shortest=3))]
+    assert len(cuts) > 3 and not any(word.start + 0.05 < cut < word.end - 0.05 for word in words for cut in cuts)

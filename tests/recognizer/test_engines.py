@@ -7,10 +7,11 @@ import pytest
 
 from adaptation.text.languages import profile_for
 from adaptation.text.normalizer import Normalizer
-from recognizer import transcribe
+from recognizer import Plan, transcribe
 from recognizer.engines.moonshine import MoonshineEngine
 from recognizer.engines.moonshine.files import model_folder
-from tests.builders import media
+from recognizer.output.cues import make_cues
+from tests.builders import media, music
 from tests.paths import EXAMPLES
 
 RECORDING = EXAMPLES / "recording.opus"
@@ -32,7 +33,7 @@ def heard(example_model):
 @pytest.mark.parametrize("engine", ["moonshine", "sphinx"])
 class TestEveryEngine:
     def test_the_lecture_model_helps(self, heard, engine):
-        alone = transcribe(RECORDING, engine=engine)
+        alone = transcribe(RECORDING, engine=engine, plan=Plan(passes=1))
         assert wer(heard[engine]) < min(0.1, wer(alone) / 2)
         assert "plastoquinone" in heard[engine].text and "plastoquinone" not in alone.text
 
@@ -45,11 +46,22 @@ class TestEveryEngine:
         times = [0, *(time for word in heard[engine].words for time in (word.start, word.end)), heard[engine].duration]
         assert all(first <= second + 1e-6 for first, second in pairwise(times))
 
-    @pytest.mark.parametrize(("loudness", "length"), [(0, 80_000), (0.05, 80_000), (0.05, 10)])
-    def test_silence_and_noise_give_no_words(self, tmp_path, engine, loudness, length):
-        path = media(tmp_path / "quiet.wav", np.random.default_rng(0).normal(0, loudness, length))
-        transcript = transcribe(path, engine=engine)
+    def test_words_have_confidences_alternatives_and_one_speaker(self, heard, engine):
+        words = heard[engine].words
+        assert all(
+            0 < word.confidence <= 1 - sum(other.probability for other in word.alternatives) + 1e-6 for word in words
+        )
+        assert any(word.alternatives for word in words) and {word.speaker for word in words} == {1}
+
+    def test_no_terms_in_silence_noise_or_music(self, tmp_path, example_model, engine):
+        """SYSTRAN/faster-whisper#1356."""
+        noise = np.random.default_rng(0).normal(0, 0.05, 80_000)
+        path = media(tmp_path / "quiet.wav", np.concatenate([np.zeros(80_000), noise, music(12)]))
+        transcript = transcribe(path, example_model, engine=engine)
         assert transcript.words == () and "no speech" in transcript.warnings[0]
+
+    def test_a_moment_of_sound(self, tmp_path, engine):
+        assert transcribe(media(tmp_path / "click.wav", np.full(10, 0.05)), engine=engine).words == ()
 
 
 def test_moonshine_s_word_times_are_near_sphinx_s(heard):
@@ -77,3 +89,11 @@ def test_the_rebuilt_decoder_agrees_with_the_shipped_graph(speech):
     logits = shipped.run(["logits"], {given.name: feed.get(given.name, empty) for given in shipped.get_inputs()})[0][0]
     assert logits.argmax(axis=1).tolist() == tokens[1:]
     assert np.abs(np.exp(ours) - np.exp(logits) / np.exp(logits).sum(axis=1, keepdims=True)).max() < 0.1
+
+
+def test_a_sentence_that_is_said_again_and_again_does_not_loop(tmp_path, speech, example_model):
+    """ggml-org/whisper.cpp#612: no more words than were said, and no caption without length."""
+    once = transcribe(media(tmp_path / "once.wav", speech[:45_000]), example_model)
+    often = transcribe(media(tmp_path / "often.wav", np.tile(speech[:45_000], 12)), example_model)
+    assert 6 * len(once.words) <= len(often.words) <= 13 * len(once.words)
+    assert all(cue.end - cue.start >= 0.999 for cue in make_cues(often))

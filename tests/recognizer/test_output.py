@@ -1,3 +1,5 @@
+import json
+from dataclasses import replace
 from itertools import pairwise
 from types import SimpleNamespace
 
@@ -6,7 +8,8 @@ import pytest
 from hypothesis import given, strategies
 
 from adaptation.model_folder import Term, WordEntry
-from recognizer import Transcript, Word, write_transcript
+from recognizer import Alternative, Transcript, Turn, Word, write_transcript
+from recognizer.output.assembly import assemble
 from recognizer.output.cues import make_cues
 from recognizer.output.spelling import Speller
 from recognizer.output.writers import WRITERS
@@ -63,6 +66,7 @@ def test_ffmpeg_reads_the_captions(tmp_path, suffix):
 
 
 def test_captions_break_at_clauses():
+    """Softcatala/whisper-ctranslate2#78."""
     cues = make_cues(
         timed(
             "When the light is too strong for the leaf to use all of it, a pigment turns the rest of the energy into heat."
@@ -83,12 +87,55 @@ def test_captions_break_at_clauses():
     )
 )
 def test_captions_keep_every_letter_within_the_limits(entries):
+    """Also m-bain/whisperX#307: the parts of a long sentence do not share their times."""
     words, time = [], 0
     for text, pause, length in entries:
         words.append(Word(text, time + pause, time := time + pause + length))
     cues = make_cues(Transcript(tuple(words), time))
     assert "".join(line for cue in cues for line in cue.lines).replace(" ", "") == "".join(word.text for word in words)
     assert all(
-        len(cue.lines) <= 2 and max(map(len, cue.lines)) <= 42 and 0 < cue.end - cue.start < 7.002 for cue in cues
+        len(cue.lines) <= 2 and max(map(len, cue.lines)) <= 42 and 0.999 < cue.end - cue.start < 7.002 for cue in cues
     )
     assert all(first.end <= second.start for first, second in pairwise(cues))
+
+
+TALK = Transcript(
+    (
+        Word("Why?", 1, 1.5, 0.4, 2, (Alternative("Y", 0.25),)),
+        Word("Because", 3, 3.5, 0.9, 1),
+        Word("a<b.", 3.5, 4, 1, 1),
+    ),
+    9,
+    turns=(Turn(2, 0.9, 1.6), Turn(1, 3, 4)),
+    language="en",
+    name=";; my talk",
+)
+
+
+def test_speakers_in_captions():
+    assert as_vtt(TALK).split("\n")[3::3][:2] == ["<v Speaker 2>Why?", "<v Speaker 1>Because a&lt;b."]
+    assert as_srt(TALK).split("\n")[2::4] == ["Speaker 2: Why?", "Speaker 1: Because a‹b."]
+    assert as_text(TALK) == "Why?\nBecause a<b.\n"
+    alone = replace(TALK, words=TALK.words[1:])
+    assert "Speaker" not in as_vtt(alone) + as_srt(alone)
+
+
+def test_json_ctm_and_rttm():
+    fields = json.loads(WRITERS[".json"](TALK))
+    first = {"text": "Why?", "start": 1, "end": 1.5, "confidence": 0.4, "speaker": 2}
+    assert fields["words"][0] == first | {"alternatives": [{"text": "Y", "probability": 0.25}]}
+    assert (fields["language"], fields["turns"][1]) == ("en", {"speaker": 1, "start": 3, "end": 4})
+    assert WRITERS[".ctm"](TALK).startswith("_my_talk 1 1.000 0.500 Why 0.4000\n")
+    assert WRITERS[".rttm"](TALK).startswith("SPEAKER _my_talk 1 0.900 0.700 <NA> <NA> speaker2 <NA> <NA>\n")
+
+
+def test_people_who_speak_at_once_get_whole_sentences_in_turn():
+    first, second = timed("This is my long point. And more.").words, timed("- I object!").words[1:]
+    words = assemble([first, second], [SimpleNamespace(wearer=1), SimpleNamespace(wearer=2)], [], None)
+    cues = make_cues(Transcript(tuple(words), 9))
+    assert [(cue.speaker, *cue.lines) for cue in cues] == [
+        (1, "This is my long point."),
+        (2, "I object!"),
+        (1, "And more."),
+    ]
+    assert all(before.end <= after.start for before, after in pairwise(cues))

@@ -3,11 +3,16 @@ import itertools
 import numpy as np
 import pytest
 
+from recognizer.audio.segments import Segment
+from recognizer.focus.lecture import Emphasis, Lecture, starting
+from recognizer.lattice.graph import Scales
+from recognizer.lattice.network import confusion_network
 from recognizer.search.beam import Search, beam_search
-from recognizer.search.fusion import Fusion
+from recognizer.search.fusion import Fusion, Spellings
 from recognizer.search.pieces import Pieces
-from recognizer.search.rewards import Weights
+from recognizer.search.rewards import Rewards, Weights
 from recognizer.search.timing import align
+from recognizer.search.word_graph import word_lattice
 
 TEXTS = ["", "", " the", " plast", "o", "quin", "one", "ic", " quin", " Plast", ",", " zebra"]
 PIECES = Pieces(tuple(text.encode() for text in TEXTS), prompt=(0,), end=1)
@@ -33,8 +38,18 @@ def spelled(hypothesis):
 
 
 @pytest.fixture(scope="module")
-def fusion(example_model):
-    return Fusion(example_model, PIECES, Weights())
+def lecture(example_model):
+    return Lecture(example_model)
+
+
+@pytest.fixture(scope="module")
+def rewards(lecture):
+    return Rewards(lecture.unigrams, Emphasis(Weights.slides, Weights.documents), Weights())
+
+
+@pytest.fixture(scope="module")
+def fusion(lecture, rewards):
+    return Fusion(Spellings(PIECES, lecture.unigrams), rewards, lecture.ngrams, Weights())
 
 
 def scores(fusion, *texts):
@@ -56,7 +71,7 @@ def test_a_wide_beam_finds_what_trying_everything_finds(seed):
     best = max(
         ((*words, 1) for length in range(4) for words in itertools.product([2, 3, 4], repeat=length)), key=logprob
     )
-    found = beam_search(decoder(probabilities), PIECES, None, Search(width=50, margin=20, end_margin=99), 3)[0]
+    found = beam_search(decoder(probabilities), PIECES, None, Search(50, margin=20, end_margin=99, history=9), 3)[0]
     assert (found.tokens, found.score) == (best, pytest.approx(logprob(best)))
 
 
@@ -73,9 +88,34 @@ def test_a_term_written_as_two_words_keeps_most_of_its_reward(fusion):
     assert 0.5 * whole < split < whole
 
 
-def test_the_lecture_raises_confidence_in_its_terms_only(fusion):
-    assert fusion.confidence("Plastoquinone,", 0.1) > 0.9
-    assert fusion.confidence("zebra", 0.1) == pytest.approx(0.1, abs=0.01)
+def test_many_prefixes_earn_what_each_does(lecture, rewards):
+    texts = sorted({word[:length] for word in lecture.unigrams.words[::40] for length in (1, 3, 5)})
+    bounds = np.array([(rows.start, rows.stop) for rows in (starting(lecture.unigrams.words, text) for text in texts)])
+    assert rewards.prefixes(bounds, np.array(list(map(len, texts)))) == pytest.approx(list(map(rewards.prefix, texts)))
+
+
+@pytest.mark.parametrize("other", [(11,), (3, 7)])
+def test_recombined_hypotheses_become_the_lattice_s_branches(other):
+    """Two doubts far apart, which no beam of two could hold at once. The other word may have more tokens."""
+    rest = (2, 2, 8, 2)
+
+    def probabilities(history):
+        done = 0
+        for _ in range(2):
+            if len(history) == done:
+                return [{8: 0.7, other[0]: 0.3}.get(token, 0) for token in range(len(TEXTS))]
+            wanted = (*((8,) if history[done] == 8 else other), *rest)
+            if len(history) < done + len(wanted):
+                return [token == wanted[len(history) - done] for token in range(len(TEXTS))]
+            done += len(wanted)
+        return [token == 1 for token in range(len(TEXTS))]
+
+    ended = beam_search(decoder(probabilities), PIECES, None, Search(width=2, history=2), 30)
+    lattice = word_lattice(ended, PIECES, Segment(5, np.zeros(160_000)), 0.02, Scales())
+    word = "".join(TEXTS[token] for token in other).strip()
+    doubts = [[option[:2] for option in slot] for slot in confusion_network(lattice) if len(slot) > 1]
+    assert doubts == [[("quin", pytest.approx(0.7)), (word, pytest.approx(0.3))]] * 2
+    assert min(lattice.times) >= 5
 
 
 def test_fusion_rescues_a_term_that_the_decoder_ranks_low(fusion):

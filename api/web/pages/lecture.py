@@ -1,6 +1,8 @@
 """The lecturer's page: slides before the lecture, and the recording after it."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime
+from itertools import groupby
 from typing import Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -22,6 +24,7 @@ from api.web.pages.rendering import redirect, render
 from api.web.routes.recordings import accept_recording
 from api.web.views import Number, lecture_views, recording_views
 from storage import lectures as stored
+from storage.tables import Line, Recording
 
 router = APIRouter(prefix="/l/{key}")
 _LANGUAGES = {"en": "English", "de": "German", "fr": "French"}
@@ -37,6 +40,13 @@ def start_of(fields: QueryParams) -> datetime | None:
         )
     except (ValueError, OSError, ZoneInfoNotFoundError):
         raise Invalid("The start time is not understood. Write it as 2027-03-01T10:15.") from None
+
+
+def _changes(lines: Sequence[Line]) -> dict[int, int | None]:
+    """Who starts to speak in which line, if there are several."""
+    if not transcripts.several_speak(lines):
+        return {}
+    return {next(turn).number: speaker for speaker, turn in groupby(lines, transcripts.speaker_of)}
 
 
 @router.get("")
@@ -56,7 +66,8 @@ def lecture_page(
             terms=versions.open_index(service, version).fact("terms") if version else [],
             recordings=recording_views(session, lecture, recordings),
             recording=chosen,
-            lines=stored.lines(session, chosen) if chosen else [],
+            lines=(lines := stored.lines(session, chosen) if chosen else []),
+            speakers=_changes(lines),
             edit=edit,
             doubtful=transcripts.DOUBTFUL,
             languages=_LANGUAGES | {code: code for code in languages() if code not in _LANGUAGES},
@@ -122,8 +133,10 @@ def captions(
 ) -> Response:
     with service.database.read() as session:
         lecture = find_lecture(session, user, key[:20])
-        lines = stored.lines(session, transcripts.find_transcribed(session, lecture, recording_id))
-    return text_download(transcripts.captions(lines, kind), lecture.title, kind, transcripts.MEDIA_TYPES[kind])
+        lines = stored.lines(session, recording := transcripts.find_transcribed(session, lecture, recording_id))
+    return text_download(
+        transcripts.captions(recording, lines, kind), lecture.title, kind, transcripts.MEDIA_TYPES[kind]
+    )
 
 
 @router.post("/recordings/{recording_id}/lines/{number}")
@@ -134,4 +147,7 @@ def correct_line(
     line = transcripts.correct(service, user, key[:20], recording_id, number, given)
     if "text/html" in request.headers.get("accept", ""):
         return redirect(f"/l/{key}?recording={recording_id}#line-{number}")
-    return render(request, "line.html", line=line, key=key, edit=0, doubtful=transcripts.DOUBTFUL)  # for the script
+    with service.database.read() as session:
+        speakers = _changes(stored.lines(session, session.get_one(Recording, line.recording_id)))
+    shown = {"line": line, "speakers": speakers, "key": key, "edit": 0, "doubtful": transcripts.DOUBTFUL}
+    return render(request, "line.html", **shown)  # for the script

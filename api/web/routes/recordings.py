@@ -14,11 +14,13 @@ from api.web import uploads
 from api.web.downloads import text_download
 from api.web.identity import App, KeyHolder
 from api.web.views import Limit, Number, Offset, Page, RecordingView, next_page, recording_views
+from recognizer.output.writers import word_fields
 from storage import lectures
 from storage.tables import Line
 
 router = APIRouter(tags=["Recordings"])
-Format = Annotated[Literal["vtt", "srt", "txt", "json"], Query(alias="format")]
+_MOST_FILES = 16
+Format = Annotated[Literal["vtt", "srt", "txt", "json", "ctm", "rttm"], Query(alias="format")]
 _FORMATS: dict[int | str, dict[str, Any]] = {
     200: {"content": {kind: {} for kind in ("application/json", *transcripts.MEDIA_TYPES.values())}}
 }
@@ -27,7 +29,8 @@ _FORMATS: dict[int | str, dict[str, Any]] = {
 def accept_recording(service: Service, user: User, lecture_id: str, upload: uploads.Upload) -> RecordingView:
     with service.database.write() as session:
         lecture = find_lecture(session, user, lecture_id, lock=True)
-        recording = transcripts.submit_recording(service, session, user, lecture, upload.require_files(most=1)[0])
+        files, microphones = upload.require_files(_MOST_FILES), upload.fields.get("microphones", "")
+        recording = transcripts.submit_recording(service, session, user, lecture, files, microphones)
         (view,) = recording_views(session, lecture, [recording])
     upload.kept = True
     service.notify()
@@ -35,14 +38,22 @@ def accept_recording(service: Service, user: User, lecture_id: str, upload: uplo
 
 
 def _line(line: Line) -> dict[str, Any]:
-    words = [dict(zip(("text", "start", "end", "confidence"), word, strict=True)) for word in line.words]
+    words = list(map(word_fields, transcripts.recognized(line)))
     place = {name: getattr(line, name) for name in ("number", "start", "end", "revision")}
+    place["speaker"] = transcripts.speaker_of(line)
     return place | {"text": transcripts.line_text(line), "corrected": line.correction is not None, "recognized": words}
 
 
-@router.post("/lectures/{lecture_id}/recordings", status_code=202, openapi_extra=uploads.documented(several=False))
+@router.post(
+    "/lectures/{lecture_id}/recordings",
+    status_code=202,
+    openapi_extra=uploads.documented(several=True, texts=["microphones"]),
+)
 async def upload_recording(request: Request, service: App, user: KeyHolder, lecture_id: str) -> RecordingView:
-    """Start a transcription. It waits for a model that is being made, or for a review that is required."""
+    """Start a transcription. It waits for a model that is being made, or for a review that is required.
+
+    Several files are recordings of one event; `microphones` says whether they are an `array` or `headsets`.
+    """
     async with uploads.receive(request, user, lecture_id, service.config.recording_megabytes) as upload:
         return await run_in_threadpool(accept_recording, service, user, lecture_id, upload)
 
@@ -70,7 +81,7 @@ def read_transcript(
         lines = lectures.lines(session, chosen)
     if kind == "json":
         return JSONResponse({"recording": chosen.id, "duration": chosen.duration, "lines": list(map(_line, lines))})
-    return text_download(transcripts.captions(lines, kind), lecture.title, kind, transcripts.MEDIA_TYPES[kind])
+    return text_download(transcripts.captions(chosen, lines, kind), lecture.title, kind, transcripts.MEDIA_TYPES[kind])
 
 
 @router.patch("/lectures/{lecture_id}/recordings/{recording_id}/lines/{number}")

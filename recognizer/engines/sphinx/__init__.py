@@ -89,10 +89,8 @@ class SphinxEngine(Engine):
                 seen = Statistics(acoustics)
                 for example in features:
                     seen.add(*example)
-                acoustics = regressed(stock, seen, by_phone=self.by_phone)
+                acoustics = regressed(stock, seen)
         self._use(acoustics, warp)
-
-    by_phone = True
 
     def expected(self, word: str, link: Link) -> float:
         return math.exp(link.language)

@@ -51,7 +51,9 @@ def stock_acoustics() -> Acoustics:
         at += 4 + length
     gaussians, states = struct.unpack_from("<ii", data, at + 4)
     weights = np.frombuffer(data, np.uint8, offset=at + 12).reshape(-1, gaussians, states)
-    return Acoustics(tuple(name.decode() for name in names[:-1]), means, np.maximum(variances, _VARIANCE_FLOOR), weights)
+    return Acoustics(
+        tuple(name.decode() for name in names[:-1]), means, np.maximum(variances, _VARIANCE_FLOOR), weights
+    )
 
 
 def _gaussians(path: Path) -> Floats:

@@ -69,7 +69,9 @@ class _Trigrams:
     def score(self, history: Any, link: Link) -> tuple[Hashable, float]:
         if not link.word:
             return history, 0.0
-        return (link.word, history[0]), self._emphasized(link.word, self._unit * self._model.prob([link.word, *history]))
+        return (link.word, history[0]), self._emphasized(
+            link.word, self._unit * self._model.prob([link.word, *history])
+        )
 
     def finish(self, history: Any) -> float:
         return float(self._unit * self._model.prob(["</s>", *history]))

@@ -66,14 +66,14 @@ class Statistics:
             self.squares[phone] += shares.mT @ features[:, frames] ** 2
 
 
-def regressed(stock: Acoustics, seen: Statistics, by_phone: bool) -> Acoustics:
-    """The stock model with one transform for speech and one for silence; then, if asked, one for each phone."""
+def regressed(stock: Acoustics, seen: Statistics) -> Acoustics:
+    """The stock model with one transform for speech and one for silence; then one for each phone."""
     noises = [stock.phones.index(name) for name in _NOISES]
     speech = [phone for phone in range(len(stock.phones)) if phone not in noises]
     means = stock.means.copy()
     for phones in (speech, noises):
         means[phones] = _transformed(stock, seen, phones, means[phones], _PRIOR)
-    for phone in speech * by_phone:
+    for phone in speech:
         means[[phone]] = _transformed(stock, seen, [phone], means[[phone]], _PHONE_PRIOR)
     count = seen.count[..., None]
     spread = ((seen.squares - 2 * means * seen.total + count * means**2) / stock.variances)[speech]

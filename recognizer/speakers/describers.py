@@ -1,0 +1,92 @@
+"""Describing short stretches of speech by vectors that lie close together when the voice is the same."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from adaptation.arrays import Floats, Ints
+from adaptation.errors import PrelectError, require_file
+from recognizer.audio.media import SAMPLE_RATE
+from recognizer.audio.track import HOP
+from recognizer.runtime import open_session
+from recognizer.speakers.spectra import cepstra, filterbank
+
+_BANDS, _CEPSTRA = 32, 19
+_QUIET = 0.3  # the share of a window's frames that say more of the room than of the voice
+
+
+class Describer(Protocol):
+    threshold: float  # clusters further apart than this are different speakers
+
+    def describe(self, samples: Floats, windows: Sequence[Ints]) -> Floats:
+        """A vector for each window, which lists hundredths of a second of the samples."""
+
+    def scaled(self, vectors: Floats) -> Floats:
+        """All of a recording's vectors, in a space where plain distances count."""
+
+
+class Cepstra:
+    """Needs no model: each window is a Gaussian over 19 cepstra, as in IBM's system.
+
+    The Gaussians share their covariance, so that distances between their means are Mahalanobis distances.
+    """
+
+    threshold = 2.6
+
+    def __init__(self) -> None:
+        self._scatter, self._count = 1e-3 * np.eye(_CEPSTRA), 1
+
+    def describe(self, samples: Floats, windows: Sequence[Ints]) -> Floats:
+        energies = filterbank(samples, _BANDS)
+        frames, loudness = cepstra(energies, _CEPSTRA), energies.mean(axis=1)
+        vectors = []
+        for window in windows:
+            loud = window[loudness[window] >= np.quantile(loudness[window], _QUIET)]
+            deviations = frames[loud] - frames[loud].mean(axis=0)
+            self._scatter += deviations.T @ deviations
+            self._count += len(loud)
+            vectors.append(frames[loud].mean(axis=0))
+        return np.array(vectors)
+
+    def scaled(self, vectors: Floats) -> Floats:
+        return np.linalg.solve(np.linalg.cholesky(self._scatter / self._count), vectors.T).T
+
+
+class Embeddings:
+    """A speaker-embedding model that takes 16 kHz samples, or Kaldi's filterbank as WeSpeaker's and 3D-Speaker's do."""
+
+    threshold = 0.9  # between vectors of length 1; a cosine of about 0.6
+
+    def __init__(self, path: Path) -> None:
+        require_file(path)
+        try:
+            self._session = open_session(path)
+            (given,) = self._session.get_inputs()
+            self._name, self._shape = given.name, given.shape
+            self._embed(np.random.default_rng(0).normal(0, 0.1, SAMPLE_RATE).astype(np.float32))
+        except Exception:  # ONNX Runtime's errors share no other class
+            raise PrelectError(
+                f"{path} is no speaker-embedding model that Prelect can run; "
+                "give an ONNX file whose one input is samples or filterbank frames, of any length"
+            ) from None
+
+    def _embed(self, samples: Floats) -> Floats:
+        bands = [size for size in self._shape[1:] if isinstance(size, int) and size > 1]
+        if bands:
+            frames = filterbank(samples, bands[0])
+            given = (frames - frames.mean(axis=0))[None]
+            given = given if self._shape[-1] == bands[0] else given.mT
+        else:
+            given = samples.reshape(*[1] * (len(self._shape) - 1), -1)
+        return np.ravel(self._session.run(None, {self._name: np.ascontiguousarray(given, np.float32)})[-1])
+
+    def describe(self, samples: Floats, windows: Sequence[Ints]) -> Floats:
+        frames = samples[: len(samples) // HOP * HOP].reshape(-1, HOP)
+        # Models need about a second, so a shorter window is repeated.
+        return np.array([self._embed(frames[np.resize(window, max(len(window), 100))].ravel()) for window in windows])
+
+    def scaled(self, vectors: Floats) -> Floats:
+        vectors = np.nan_to_num(vectors)
+        return np.asarray(vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-9))

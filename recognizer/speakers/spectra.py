@@ -1,0 +1,43 @@
+"""Short-time features of a voice, a hundred a second."""
+
+from functools import cache
+
+import numpy as np
+
+from adaptation.arrays import Floats
+from recognizer.audio.media import SAMPLE_RATE
+from recognizer.audio.track import HOP
+
+_LENGTH, _TRANSFORM = 400, 512
+
+
+@cache
+def _filters(count: int) -> Floats:
+    def mel(hertz: Floats) -> Floats:
+        return np.log1p(hertz / 700)
+
+    edges = np.linspace(*mel(np.array([20, SAMPLE_RATE / 2])), count + 2)
+    bins = mel(np.fft.rfftfreq(_TRANSFORM, 1 / SAMPLE_RATE))[:, None]
+    return np.maximum(1 - np.abs(bins - edges[1:-1]) / (edges[1] - edges[0]), 0).astype(np.float32)
+
+
+def _frames(samples: Floats) -> Floats:
+    """One for each hop, centred on it and without its mean."""
+    padded = np.pad(samples, ((_LENGTH - HOP) // 2, _LENGTH))
+    frames = np.lib.stride_tricks.sliding_window_view(padded, _LENGTH)[::HOP][: len(samples) // HOP]
+    return np.asarray(frames - frames.mean(axis=1, keepdims=True))
+
+
+def filterbank(samples: Floats, count: int) -> Floats:
+    """Frames by log mel energies, as Kaldi computes them with a Hamming window from 16-bit samples."""
+    frames = _frames(samples * np.float32(32768))
+    frames[:, 1:] -= 0.97 * frames[:, :-1]
+    frames[:, 0] *= 0.03
+    spectrum = np.fft.rfft(frames * np.hamming(_LENGTH).astype(np.float32), _TRANSFORM)
+    return np.asarray(np.log(np.maximum((spectrum.real**2 + spectrum.imag**2) @ _filters(count), 1.2e-7)))
+
+
+def cepstra(energies: Floats, count: int) -> Floats:
+    """Without the first, which is only loudness."""
+    bands = energies.shape[1]
+    return np.asarray(energies @ np.cos(np.pi / bands * np.outer(np.arange(bands) + 0.5, np.arange(1, count + 1))))

@@ -1,0 +1,138 @@
+import sqlite3
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.signal import resample_poly
+
+from adaptation import PrelectError
+from benchmarks.rooms import write_wav
+from recognizer import Plan, transcribe
+from recognizer.audio.segments import Segment
+from recognizer.engines.moonshine import MoonshineEngine
+from recognizer.engines.sphinx.acoustics import stock_acoustics
+from recognizer.engines.sphinx.alignment import Aligner, Alignment, Said
+from recognizer.engines.sphinx.front_end import FrontEnd
+from recognizer.engines.sphinx.voice import Statistics, best_warp, regressed
+from recognizer.focus.lecture import Emphasis, Lecture
+from recognizer.focus.refitting import Heard, refit
+from recognizer.focus.slides import Deck
+from tests.paths import EXAMPLES
+from tests.recognizer.test_engines import wer
+
+USUAL = Emphasis(0.1, 0.1)
+
+
+@pytest.fixture(scope="module")
+def lecture(example_model):
+    return Lecture(example_model)
+
+
+def heard(lecture, text, confidence=0.95):
+    return [Heard(word, confidence, lecture.unigrams.general[lecture.unigrams.rows[word]]) for word in text.split()]
+
+
+def test_weights_follow_what_was_heard(lecture):
+    on_topic, off_topic = (
+        refit(lecture, USUAL, [heard(lecture, text)] * 200, {"weights"})[0]
+        for text in ("the thylakoid and the stroma", "we went home after the game")
+    )
+    assert on_topic.slides > 2 * USUAL.slides > 4 * off_topic.slides and on_topic.words == {}
+
+
+def test_only_terms_heard_surely_and_elsewhere_are_favoured(lecture):
+    segments = [heard(lecture, "the stroma"), heard(lecture, "the grana", 0.4), heard(lecture, "the light")]
+    assert [list(emphasis.words) for emphasis in refit(lecture, USUAL, segments, {"heard"})] == [
+        [],
+        ["stroma"],
+        ["stroma"],
+    ]
+
+
+def test_slides_are_followed_through_segments_that_say_nothing_of_them(lecture):
+    deck = Deck([["stroma", "grana"], ["ferredoxin"], ["rubisco"], ["stroma", "zeaxanthin"]], lecture.unigrams)
+    showing = deck.follow(
+        [{"stroma": 1}, {"ferredoxin": 1}, {"the": 1}, {"ferredoxin": 1}, {"rubisco": 1}, {"stroma": 1}]
+    )
+    assert showing.argmax(axis=1).tolist() == [0, 1, 1, 1, 2, 3] and showing.sum(axis=1) == pytest.approx(1)
+    expected = deck.expected(showing[2])
+    assert expected["ferredoxin"] > 5 * expected.get("zeaxanthin", 0)
+
+
+def test_mllr_recovers_a_known_transform():
+    stock, rng = stock_acoustics(), np.random.default_rng(0)
+    moved = stock.means @ (0.9 * np.eye(13) + rng.normal(0, 0.03, (13, 13))) + rng.normal(0, 2, 13)
+    seen = Statistics(stock)
+    seen.count += 50
+    seen.total, seen.squares = 50 * moved, 50 * (moved**2 + 0.7 * stock.variances)
+    fitted = regressed(stock, seen)
+    assert np.abs(fitted.means - moved)[2:32].mean() < 0.05
+    unheard = Statistics(stock)
+    unheard.add(rng.normal(0, 9, (3, 50, 13)), Alignment(np.full(50, 5), np.full(50, 15), np.zeros(50)))
+    assert regressed(stock, unheard).means == pytest.approx(stock.means, abs=1e-3)
+
+
+def test_vtln_undoes_a_stretched_voice(speech):
+    front_end, aligner = FrontEnd(), Aligner({})
+    said = [Said(word, 1) for word in "today we look at how plants capture light".split()]
+    voices = (resample_poly(speech[:45_000], up, 20) for up in (21, 19))
+    low, high = (
+        best_warp(stock_acoustics(), front_end, [(voice, aligner.align(front_end.cepstra(voice), said))])
+        for voice in voices
+    )
+    assert high / low == pytest.approx(21 / 19, abs=0.05)
+
+
+def test_sphinx_adapts_to_a_voice_by_itself_and_from_another_engine(tmp_path, speech, example_model):
+    path = write_wav(tmp_path / "high.wav", np.convolve(resample_poly(speech, 4, 5), np.ones(4) / 4))
+    options = {"engine": "sphinx", "journal": tmp_path / "journal"}
+    plans = Plan(passes=1), Plan(), Plan(adapt_from="moonshine")
+    first, own, taught = (wer(transcribe(path, example_model, plan=plan, **options)) for plan in plans)
+    assert max(own, taught) < 0.7 * first
+
+
+@pytest.mark.parametrize("combination", ["cnc", "rover"])
+def test_engines_are_combined(example_model, tmp_path_factory, combination):
+    plan, journal = Plan(combination=combination, off=("vtln", "mllr")), tmp_path_factory.getbasetemp() / "combined"
+    both = transcribe(
+        EXAMPLES / "recording.opus", example_model, engine=["sphinx", "moonshine"], plan=plan, journal=journal
+    )
+    assert wer(both) < 0.06 and both.text.startswith("Today") and "cycle, the" in both.text
+
+
+class Stop(Exception):
+    pass
+
+
+def test_an_interrupted_run_resumes(tmp_path, speech, example_model, monkeypatch):
+    path, journal = (
+        write_wav(tmp_path / "long.wav", np.pad(speech[:135_000].reshape(3, -1), ((0, 0), (0, 50_000))).ravel()),
+        tmp_path / "journal",
+    )
+    decoded, decode = [], MoonshineEngine.decode
+
+    def counted(engine, segment: Segment, emphasis):
+        decoded.append(segment.start)
+        return decode(engine, segment, emphasis)
+
+    def stop(progress):
+        if progress.stage == "transcribing" and progress.done > 6:
+            raise Stop
+
+    monkeypatch.setattr(MoonshineEngine, "decode", counted)
+    whole, count = transcribe(path, example_model, threads=1), len(decoded)
+    with pytest.raises(Stop):
+        transcribe(path, example_model, threads=1, journal=journal, report=stop)
+    decoded.clear()
+    assert transcribe(path, example_model, threads=1, journal=journal) == whole and len(decoded) == count - 2
+    decoded.clear()
+    assert replace(transcribe(path, journal=journal), words=()) == replace(whole, words=()) and len(decoded) == 3
+
+
+def test_another_program_s_database_is_not_taken_for_a_journal(tmp_path):
+    with sqlite3.connect(path := tmp_path / "grades.sqlite") as database:
+        database.execute("CREATE TABLE grades (name)")
+    before = path.read_bytes()
+    with pytest.raises(PrelectError, match="another program"):
+        transcribe(EXAMPLES / "recording.opus", journal=path)
+    assert path.read_bytes() == before
