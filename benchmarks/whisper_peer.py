@@ -1,4 +1,4 @@
-"""The peer: faster-whisper with Whisper base in int8, beam 5, voice detection, no previous text, one thread."""
+"""The peer: faster-whisper with Whisper base in int8, beam 5, voice detection, no previous text."""
 
 import shutil
 import sys
@@ -22,10 +22,10 @@ def whisper_base(work: Path) -> Path:
     return folder
 
 
-def main(weights: str, audio: str, out: str, hotwords: str = "") -> None:
+def main(weights: str, audio: str, out: str, threads: str = "1", hotwords: str = "") -> None:
     from faster_whisper import WhisperModel
 
-    model = WhisperModel(weights, device="cpu", compute_type="int8", cpu_threads=1)
+    model = WhisperModel(weights, device="cpu", compute_type="int8", cpu_threads=int(threads))
     segments, _ = model.transcribe(
         audio, "en", beam_size=5, vad_filter=True, condition_on_previous_text=False, hotwords=hotwords or None
     )

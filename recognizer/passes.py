@@ -31,6 +31,7 @@ def transcribe(
     language: str | None = None,
     threads: int | None = None,
     report: Reporter = silent,
+    terms: Sequence[str] = (),
     plan: Plan | None = None,
     journal: Path | str | None = None,
     lattices: Path | str | None = None,
@@ -39,7 +40,7 @@ def transcribe(
 
     `language` defaults to the model's; without either, Whisper detects it. The result does not depend on `threads`,
     which defaults to every core. What is decoded is kept in the file `journal`, and a later call finds it there.
-    `lattices` names a folder for each segment's lattice.
+    `lattices` names a folder for each segment's lattice. `terms` are added to the model's own.
     """
     paths = [Path(path) for path in ([media] if isinstance(media, Path | str) else media)]
     specs, plan = list(dict.fromkeys([engine] if isinstance(engine, str) else engine)), plan or Plan()
@@ -49,7 +50,10 @@ def transcribe(
         raise PrelectError("no recording is named; give at least one")
     check_engines(specs, plan)
     recordings = [Recording(path) for path in dict.fromkeys(paths)]
-    lecture = None if model is None else Lecture(model if isinstance(model, LectureModel) else LectureModel(model))
+    if terms and model is None:
+        raise PrelectError("terms are added to a lecture model; give one with --model")
+    model = LectureModel(model) if isinstance(model, Path | str) else model
+    lecture = Lecture(model, (terms,) if isinstance(terms, str) else tuple(terms)) if model else None
     language, threads = _language(lecture, language), threads or usable_cores()
     describer = open_describer(plan.speaker_model)
     teachers = [plan.adapt_from] if plan.adapt_from and plan.adapt_from not in specs else []

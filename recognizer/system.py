@@ -37,7 +37,7 @@ class System:
     """Holds each segment's latest result. `rank` picks a single microphone, as in `Speech.load`."""
 
     def __init__(self, engine: Engine, steps: frozenset[str], shop: Shop, rank: int | None = None) -> None:
-        self.engine, self.steps, self.rank, self._shop = engine, steps, rank, shop
+        self.engine, self.steps, self.rank, self._shop = engine, steps & engine.possible, rank, shop
         count = len(shop.speech.utterances)
         self._keys = [""] * count
         self._emphases = [engine.emphasis] * count

@@ -12,6 +12,7 @@ from pathlib import Path
 from storage.tables import new_id
 
 SECRET = "secret"
+INCOMING = "incoming"  # stands for the lecture of an upload that names its lecture only in its body
 _CONDEMNED = "condemned"
 
 

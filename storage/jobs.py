@@ -9,8 +9,8 @@ from sqlalchemy.orm import Session, aliased
 
 from storage.tables import Job, Lecture
 
-# Kinds wait in separate lanes, so that neither a review nor a callback queues behind crawls.
-LANES = {"adapt": "long", "transcribe": "long", "rebuild": "review", "callback": "callback"}
+# Kinds wait in separate lanes, so that no review, callback or waiting client queues behind crawls.
+LANES = {"adapt": "long", "transcribe": "long", "rebuild": "review", "request": "request", "callback": "callback"}
 MODEL_KINDS = ("adapt", "rebuild")
 OPEN = ("queued", "running")
 
@@ -31,7 +31,9 @@ def _may_start() -> ColumnElement[bool]:
     )
     unreviewed = exists().where(Lecture.id == Job.lecture_id, Lecture.state == "in_review", Job.kind == "transcribe")
     return (
-        (Job.state == "queued") & (Job.not_before <= time.time()) & ((Job.kind == "callback") | ~(behind | unreviewed))
+        (Job.state == "queued")
+        & (Job.not_before <= time.time())
+        & (Job.kind.in_(("callback", "request")) | ~(behind | unreviewed))
     )
 
 

@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, Select, func, or_, select
 from sqlalchemy.orm import Session
 
 from storage.files import item_of
-from storage.tables import Decision, Event, Job, Lecture, Line, Recording, Version
+from storage.tables import Decision, Event, Job, Lecture, Line, LiveSession, Recording, Version
 
 _EARLIER_RECORDINGS = 30
 
@@ -110,4 +110,11 @@ def resume_item(job: Job) -> str:
 def running_items(session: Session) -> set[str]:
     unfinished = session.scalars(select(Job).where(Job.state.in_(("queued", "running")))).all()
     attempts = {f"lectures/{job.lecture_id}/{job.token}" for job in unfinished if job.state == "running"}
-    return attempts | {resume_item(job) for job in unfinished if job.kind == "transcribe"}
+    sounds = session.scalars(select(LiveSession.file).where(LiveSession.holder.is_not(None), LiveSession.file != ""))
+    requests = {item_of(job.payload["file"]) for job in unfinished if job.kind == "request"}
+    return (
+        attempts
+        | requests
+        | set(map(item_of, sounds))
+        | {resume_item(job) for job in unfinished if job.kind == "transcribe"}
+    )

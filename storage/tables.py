@@ -122,7 +122,7 @@ class Recording(Base):
     name: Mapped[str]  # as uploaded
     file: Mapped[str]
     size: Mapped[int] = mapped_column(BigInteger)
-    state: Mapped[str] = mapped_column(default="queued")  # queued, transcribing, ready, failed or cancelled
+    state: Mapped[str] = mapped_column(default="queued")  # live, queued, transcribing, ready, failed or cancelled
     reason: Mapped[str | None]
     version: Mapped[int | None]  # of the model that it was transcribed with
     playback: Mapped[str | None]  # the file that browsers play
@@ -145,12 +145,24 @@ class Line(Base):
     revision: Mapped[int] = mapped_column(default=0)
 
 
+class LiveSession(Base):
+    """Marks a recording as one that is, or was, captioned live."""
+
+    __tablename__ = "live_sessions"
+    recording_id: Mapped[str] = mapped_column(ForeignKey("recordings.id", ondelete="CASCADE"), primary_key=True)
+    lecture_id: Mapped[str] = _lecture_id(index=True)
+    file: Mapped[str]  # where the sound goes; empty unless the lecturer has agreed to keep it
+    settled: Mapped[int] = mapped_column(BigInteger)  # samples whose captions are stored
+    holder: Mapped[str | None]  # names the server that may add lines; None once it has ended
+    seen_at: Mapped[float]
+
+
 class Job(Base):
     __tablename__ = "jobs"
     __table_args__ = (Index(None, "state", "lane"), {"sqlite_autoincrement": True})
     id: Mapped[int] = mapped_column(primary_key=True)
     lecture_id: Mapped[str] = _lecture_id(index=True)
-    kind: Mapped[str]  # adapt, rebuild, transcribe or callback
+    kind: Mapped[str]  # adapt, rebuild, transcribe, request or callback
     lane: Mapped[str]
     payload: Mapped[dict[str, Any]]
     author: Mapped[str]

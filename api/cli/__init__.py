@@ -6,7 +6,20 @@ import sys
 from collections.abc import Sequence
 
 from adaptation.errors import PrelectError
-from api.cli import adapt, administer, build, evaluate, extract, lm, serve, transcribe
+from api.cli import (
+    adapt,
+    administer,
+    build,
+    evaluate,
+    export,
+    extract,
+    live,
+    lm,
+    opencast,
+    serve,
+    timetable,
+    transcribe,
+)
 from api.cli.console import Console
 from api.cli.parser import Parser, Version
 
@@ -20,7 +33,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action=Version, nargs=0, help="show the version")
     commands = parser.commands()
-    for module in (adapt, transcribe, extract, build, lm, evaluate, serve, administer):
+    for module in (
+        adapt,
+        transcribe,
+        live,
+        export,
+        extract,
+        build,
+        lm,
+        evaluate,
+        serve,
+        administer,
+        timetable,
+        opencast,
+    ):
         module.register(commands)
     console = Console()
     if arguments is None:  # a process of its own: being stopped should clean up as Ctrl-C does

@@ -59,6 +59,7 @@ def register(commands: Commands) -> None:
         help="the address that users reach, as in https://prelect.example.edu",
     )
     add("--recording-megabytes", type=positive, metavar="N", help="the largest recording (default: 8000)")
+    add("--live-lectures", type=positive, metavar="N", help="captioned at once (default: 3 for each core)")
     add("--requests-a-minute", type=positive, metavar="N", help="for each user (default: 12000)")
     add("--user-header", metavar="NAME", help="single sign-on: the header in which the proxy names the user")
     add(
@@ -154,7 +155,14 @@ def serve(options: Options, console: Console) -> None:
         loops.start_workers()
     # Forwarded headers stay unread: single sign-on must see the proxy's own address.
     settings = uvicorn.Config(
-        app, log_config=None, access_log=False, proxy_headers=False, server_header=False, timeout_graceful_shutdown=5
+        app,
+        log_config=None,
+        access_log=False,
+        proxy_headers=False,
+        server_header=False,
+        timeout_graceful_shutdown=5,
+        ws_per_message_deflate=False,
+        ws_max_size=4 << 20,
     )
     try:
         uvicorn.Server(settings).run([listener])

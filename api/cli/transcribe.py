@@ -20,6 +20,7 @@ def register(commands: Commands) -> None:
     parser.setting("--model", type=Path, metavar="MODEL", help="a folder from `adapt`")
     parser.setting("--language", metavar="L", help="default: the model's; without one, Whisper detects it")
     parser.setting("--threads", type=positive, metavar="N", help="default: every core")
+    parser.add_argument("--term", dest="terms", action="append", default=[], help="one that the model lacks")
     recognition_options(parser)
     parser.add_argument("--lattices", type=Path, metavar="DIR", help="also write each segment's lattice, in HTK's SLF")
     parser.add_argument(
@@ -41,7 +42,7 @@ def recognition_options(parser: Parser) -> None:
         dest="engines",
         action="append",
         metavar="SPEC",
-        help="moonshine (default), whisper:MODEL or sphinx; several are combined",
+        help="moonshine (default), whisper:MODEL, sphinx or openai:URL#MODEL; several are combined",
     )
     parser.setting("--passes", type=positive, metavar="N", help="stop after: 1 decoding, 2 adaptation, 3 rescoring")
     steps = "speakers, channels, weights, heard, slides, sounds, vtln, mllr, rescore or consensus"
@@ -83,6 +84,7 @@ def run(options: Options, console: Console) -> None:
             language=options.language,
             threads=options.threads,
             report=console.report,
+            terms=options.terms,
             plan=plan,
             journal=options.journal or resume,
             lattices=options.lattices,

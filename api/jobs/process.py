@@ -44,6 +44,8 @@ def run(service: Service, job: Job) -> None:
         item = service.store.new_item(job.lecture_id, job.token)
         if job.kind == "transcribe":
             from api.jobs.transcription import transcribe_recording as task
+        elif job.kind == "request":
+            from api.jobs.requests import answer_request as task
         else:
             from api.jobs.models import build_version as task
         task(service, job, item, ProgressWriter(service, job))

@@ -2,18 +2,26 @@
 
 from dataclasses import replace
 
+from sqlalchemy import delete
+
 from adaptation.errors import PrelectError
 from adaptation.progress import Progress, Reporter
 from api.jobs import attempts
 from api.jobs.messages import for_users
-from api.service import transcripts, versions
+from api.service import live, transcripts, versions
 from api.service.core import Service
 from recognizer.audio.playback import playable_type, write_playable
 from recognizer.output.cues import make_cues
 from recognizer.passes import transcribe
 from recognizer.runtime import usable_cores
 from storage.lectures import resume_item
-from storage.tables import Job, Lecture, Recording
+from storage.tables import Job, Lecture, Line, Recording
+
+
+def engines_for(service: Service, lecture: Lecture) -> list[str]:
+    """A lecture that is kept off the web goes to no other server."""
+    engines = [spec for spec in service.config.engines if not (lecture.local_only and spec.startswith("openai:"))]
+    return engines or ["moonshine"]
 
 
 def transcribe_recording(service: Service, job: Job, item: str, report: Reporter) -> None:
@@ -22,6 +30,7 @@ def transcribe_recording(service: Service, job: Job, item: str, report: Reporter
         if not lecture or not recording:
             raise attempts.LeaseLost
         version = versions.in_use(session, lecture) if lecture.version else None
+        terms = live.added_terms(session, lecture) if version and job.payload.get("live") else []
     if not recording.file:
         raise PrelectError("the recording has been deleted under the retention rule; upload it again")
     language = version.language if version else lecture.language
@@ -32,7 +41,8 @@ def transcribe_recording(service: Service, job: Job, item: str, report: Reporter
     transcript = transcribe(
         [media, *map(service.store.path, job.payload.get("others", ()))],
         model,
-        engine=config.engines,
+        engine=engines_for(service, lecture),
+        terms=terms,
         language=language,
         threads=max(1, usable_cores() // config.workers),
         report=report,
@@ -57,6 +67,7 @@ def transcribe_recording(service: Service, job: Job, item: str, report: Reporter
             warnings,
         )
         recording.playback, recording.media_type = playback, media_type
+        session.execute(delete(Line).where(Line.recording_id == recording.id))  # the live captions, if any
         session.add_all(transcripts.line_of(recording, number, cue) for number, cue in enumerate(cues, 1))
     service.store.remove(resume_item(job))
     if playback == recording.file:

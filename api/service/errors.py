@@ -31,3 +31,15 @@ class WrongMediaType(Refusal):
 
 class Invalid(Refusal):
     status = 422
+
+
+class Ended(Refusal):
+    status = 410
+
+
+class Full(Refusal):
+    status = 503
+
+
+class Busy(Refusal):
+    status = 429

@@ -66,7 +66,7 @@ def _apply(service: Service, session: Session, user: User, lecture: Lecture, giv
     values: dict[str, Any] = given.model_dump(exclude_unset=True, exclude={"cancelled", "external_id"})
     for name in ("slides_url", "callback_url"):
         if values.get(name):
-            _check_address(service, name, values[name])
+            check_address(service, name, values[name])
     if "starts_at" in values:
         values["starts_at"] = given.starts_at and given.starts_at.timestamp()
     if "lecturer" in values:
@@ -90,7 +90,7 @@ def _apply(service: Service, session: Session, user: User, lecture: Lecture, giv
     lifecycle.refresh(session, lecture)
 
 
-def _check_address(service: Service, field: str, url: str) -> None:
+def check_address(service: Service, field: str, url: str) -> None:
     """What can be refused without a look-up. Names are judged when they are connected to."""
     try:
         if address := literal_address(site_of(url)):

@@ -16,7 +16,7 @@ from recognizer.output.writers import WRITERS, announced, srt_of, text_of, vtt_o
 from recognizer.plan import MICROPHONES
 from recognizer.transcript import Alternative, Transcript, Turn, Word
 from storage import lectures
-from storage.tables import Lecture, Line, Recording
+from storage.tables import Lecture, Line, LiveSession, Recording
 
 DOUBTFUL = 0.5  # words under this confidence are marked
 MEDIA_TYPES = {"vtt": "text/vtt", "srt": "application/x-subrip"} | dict.fromkeys(("txt", "ctm", "rttm"), "text/plain")
@@ -49,9 +49,10 @@ def find_recording(session: Session, lecture: Lecture, recording_id: str | None)
     )
 
 
-def find_transcribed(session: Session, lecture: Lecture, recording_id: str | None) -> Recording:
+def find_transcribed(session: Session, lecture: Lecture, recording_id: str | None, final: bool = False) -> Recording:
+    """Unless it must be final, live captions serve until the transcript replaces them."""
     recording = find_recording(session, lecture, recording_id)
-    if recording.state != "ready":
+    if recording.state != "ready" and (final or not session.get(LiveSession, recording.id)):
         raise Conflict(
             f"There is no transcript: the recording is {recording.state}. {recording.reason or 'Try again later.'}"
         )
@@ -94,7 +95,9 @@ def line_text(line: Line) -> str:
 def correct(service: Service, user: User, lecture_id: str, recording_id: str, number: int, given: Correction) -> Line:
     """An empty text removes the caption; the recognized text undoes a correction."""
     with service.database.write() as session:
-        recording = find_transcribed(session, find_lecture(session, user, lecture_id, lock=True), recording_id)
+        recording = find_transcribed(
+            session, find_lecture(session, user, lecture_id, lock=True), recording_id, final=True
+        )
         line = session.get(Line, (recording.id, number))
         if line is None:
             raise NotFound("The transcript has no line with this number.")

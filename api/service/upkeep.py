@@ -9,8 +9,9 @@ from api.service.access import User
 from api.service.core import Service
 from api.service.errors import NotFound
 from api.service.lectures import remove
+from api.service.live import finish_abandoned
 from storage import lectures
-from storage.files import item_of
+from storage.files import INCOMING, item_of
 from storage.pacing import forget_idle_sites
 from storage.tables import Credential, Job, Lecture, Recording
 
@@ -25,12 +26,14 @@ def tidy_up(service: Service) -> None:
         _expire_lectures(service, now - config.retention_days * _DAY)
     if config.recording_days:
         _expire_media(service, now - config.recording_days * _DAY)
+    finish_abandoned(service)
     with service.database.write() as session:
+        session.execute(delete(Job).where(Job.kind == "request", Job.created_at < now - _DAY))
         session.execute(delete(Credential).where(Credential.expires_at < now))
         session.execute(delete(Job).where(Job.kind == "callback", Job.finished_at < now - 30 * _DAY))
     forget_idle_sites(service.database)
     with service.database.read() as session:
-        known = set(session.scalars(select(Lecture.id)))
+        known = {INCOMING, *session.scalars(select(Lecture.id))}
         used = lectures.running_items(session) | lectures.used_items(session)
     service.store.sweep(known, used, _IDLE_UPLOAD)
 

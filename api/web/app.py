@@ -7,20 +7,31 @@ from pathlib import Path
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
+from api.live.hub import Hub
 from api.service.core import Service
-from api.web import problems
+from api.web import problems, sockets
 from api.web.metrics import Metrics
 from api.web.middleware import Envelope
-from api.web.pages import dashboard, documents, entrance, lecture, review
+from api.web.pages import dashboard, documents, entrance, lecture, live, review
 from api.web.pages.rendering import compile_templates
 from api.web.rate_limits import RateLimits
-from api.web.routes import lectures, monitoring, recordings, vocabulary
+from api.web.routes import exports, lectures, monitoring, openai, recordings, timetable, vocabulary
 
-API_ROUTERS = lectures.router, vocabulary.router, recordings.router
-OTHER_ROUTERS = monitoring.router, entrance.router, dashboard.router, lecture.router, review.router, documents.router
+API_ROUTERS = lectures.router, vocabulary.router, recordings.router, exports.router, timetable.router
+OTHER_ROUTERS = (
+    monitoring.router,
+    entrance.router,
+    dashboard.router,
+    lecture.router,
+    review.router,
+    documents.router,
+    live.router,
+    openai.router,
+)
 
 
 def create_app(service: Service, broker_answers: Callable[[], bool] | None = None) -> FastAPI:
+    hub = Hub(service)
     app = FastAPI(
         title="Prelect",
         version=version("prelect"),
@@ -29,13 +40,15 @@ def create_app(service: Service, broker_answers: Callable[[], bool] | None = Non
         docs_url=None,  # FastAPI's own pages load scripts from another host
         redoc_url=None,
         redirect_slashes=False,
+        lifespan=lambda _: hub.running(),
     )
     app.state.service, app.state.broker_answers = service, broker_answers
-    app.state.limits, app.state.metrics = RateLimits(), Metrics(service)
+    app.state.limits, app.state.metrics, app.state.hub = RateLimits(), Metrics(service, hub), hub
     for router in API_ROUTERS:
         app.include_router(router, prefix="/api/v1", responses=problems.DOCUMENTED)
     for router in OTHER_ROUTERS:
         app.include_router(router, include_in_schema=False)
+    app.include_router(sockets.router)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     problems.install(app)
     compile_templates()

@@ -3,7 +3,9 @@
 import io
 import zipfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 from urllib.parse import quote
 
 from fastapi import Response
@@ -22,6 +24,16 @@ def _disposition(title: str, suffix: str) -> dict[str, str]:
 
 def text_download(text: str, title: str, suffix: str, media_type: str) -> Response:
     return Response(text, headers=_disposition(title, suffix), media_type=media_type)
+
+
+def file_download(file: BinaryIO, title: str, suffix: str, media_type: str) -> Response:
+    """It is closed afterwards."""
+
+    def chunks() -> Iterator[bytes]:
+        with file:
+            yield from iter(partial(file.read, _CHUNK), b"")
+
+    return StreamingResponse(chunks(), headers=_disposition(title, suffix), media_type=media_type)
 
 
 def folder_download(folder: Path, title: str) -> Response:

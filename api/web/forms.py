@@ -7,6 +7,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 from fastapi import Depends, Request
 from starlette.datastructures import QueryParams
+from starlette.requests import HTTPConnection
 
 from api.service.access import User
 from api.service.core import Service
@@ -19,7 +20,7 @@ def form_token(service: Service, user: User) -> str:
     return service.token("form", user)
 
 
-def require_same_site(request: Request) -> None:
+def require_same_site(request: HTTPConnection) -> None:
     """Browsers say where a request comes from; older ones only in `Origin`."""
     site, origin = request.headers.get("sec-fetch-site"), request.headers.get("origin", "").partition("//")[2]
     own = request.headers.get("host"), urlsplit(request.app.state.service.config.public_url).netloc

@@ -6,14 +6,15 @@ from collections.abc import Iterator
 from prometheus_client import CollectorRegistry, Histogram, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 
+from api.live.hub import Hub
 from api.service.core import Service
 from api.service.lifecycle import STATES
 from storage import jobs, lectures
 
 
 class Metrics:
-    def __init__(self, service: Service) -> None:
-        self._service, self._registry = service, CollectorRegistry()
+    def __init__(self, service: Service, hub: Hub) -> None:
+        self._service, self._hub, self._registry = service, hub, CollectorRegistry()
         self._requests = Histogram(
             "prelect_request_seconds", "Time to answer", ["route", "status"], registry=self._registry
         )
@@ -40,5 +41,9 @@ class Metrics:
                 spent.add_metric([kind], seconds)
             elif state == "queued":
                 waits.add_metric([kind], time.time() - oldest)
-        yield from (by_state, counts, spent, waits)
+        live = GaugeMetricFamily("prelect_live_lectures", "Recognizers of this server", labels=["state"])
+        for state, count in self._hub.workers.counts().items():
+            live.add_metric([state], count)
+        yield from (by_state, counts, spent, waits, live)
+        yield GaugeMetricFamily("prelect_live_readers", "Readers of captions on this server", self._hub.readers)
         yield GaugeMetricFamily("prelect_free_bytes", "Room in the data folder", self._service.store.free_bytes())

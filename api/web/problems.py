@@ -40,7 +40,7 @@ def install(app: FastAPI) -> None:
         app.add_exception_handler(kind, _answer)
 
 
-def _describe(error: Exception) -> tuple[int, str]:
+def describe(error: Exception) -> tuple[int, str]:
     if isinstance(error, Refusal):
         return error.status, str(error)
     if isinstance(error, HTTPException):
@@ -63,9 +63,15 @@ def _fault(fault: Mapping[str, Any]) -> str:
 
 
 def _answer(request: Request, error: Exception) -> Response:
-    status, detail = _describe(error)
+    status, detail = describe(error)
     problem = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail.encode(errors="replace").decode())
     headers = dict(getattr(error, "headers", None) or {}) | ({"WWW-Authenticate": "Bearer"} if status == 401 else {})
+    if request.url.path.startswith("/v1/"):  # OpenAI's clients know only its own shape
+        kind = "server_error" if status >= 500 else "invalid_request_error"
+        code = {401: "invalid_api_key", 404: "model_not_found", 429: "rate_limit_exceeded"}.get(status)
+        return JSONResponse(
+            {"error": {"message": problem.detail, "type": kind, "param": None, "code": code}}, status, headers
+        )
     if "text/html" in request.headers.get("accept", "") and "/api/" not in request.url.path:
         return render(request, "error.html", status, headers, problem=problem)
     return JSONResponse(problem.model_dump(), status, headers, _MEDIA_TYPE)

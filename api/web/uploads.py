@@ -14,7 +14,7 @@ from api.service.access import User, find_lecture
 from api.service.core import Service
 from api.service.errors import Invalid, TooLarge, WrongMediaType
 from api.web.middleware import BODY_LIMIT
-from storage.files import FileStore, safe_name
+from storage.files import INCOMING, FileStore, safe_name
 
 _MOST_PARTS = 100
 _MOST_FIELD = 200_000
@@ -111,18 +111,19 @@ class Upload:
 
 
 @asynccontextmanager
-async def receive(request: Request, user: User, lecture_id: str, megabytes: int) -> AsyncIterator[Upload]:
+async def receive(request: Request, user: User, lecture_id: str | None, megabytes: int) -> AsyncIterator[Upload]:
     """The upload, whole and on disk. It is removed afterwards unless the block has set `kept`."""
     service: Service = request.app.state.service
 
     def begin() -> str:
-        with service.database.read() as session:
-            find_lecture(session, user, lecture_id)
+        if lecture_id is not None:
+            with service.database.read() as session:
+                find_lecture(session, user, lecture_id)
         if kind != b"multipart/form-data" or b"boundary" not in options:
             raise WrongMediaType("Send multipart/form-data, with the file in the field `file`.")
         if user.role == "lecturer":
             request.app.state.limits.spend((user, "uploads"), service.config.uploads_an_hour, 3600)
-        return service.store.new_item(lecture_id)
+        return service.store.new_item(lecture_id or INCOMING)
 
     kind, options = parse_options_header(request.headers.get("content-type"))
     item = await run_in_threadpool(begin)

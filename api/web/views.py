@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session
 from api.service.access import link_token
 from api.service.core import Service
 from api.service.lifecycle import STATES
+from api.service.live import reader_token
 from storage import jobs
 from storage.tables import Job, Lecture, Recording
 
@@ -56,6 +57,7 @@ class ProgressView(View):
 class LectureView(View):
     id: str
     link: str = Field("", description="The lecturer's private page. Whoever has it can use it.")
+    captions_link: str = Field("", description="Where students read the live captions.")
     state: str = Field(description=f"One of: {', '.join(STATES)}. It is ready whenever a model is in use.")
     reason: str | None = Field(description="Why the latest adaptation or rebuild failed, if it did.")
     progress: ProgressView | None = Field(None, description="Of the adaptation or rebuild under way.")
@@ -90,7 +92,7 @@ class VersionView(View):
 class RecordingView(View):
     id: str
     name: str
-    state: str = Field(description="queued, transcribing, ready, failed or cancelled")
+    state: str = Field(description="live, queued, transcribing, ready, failed or cancelled")
     reason: str | None
     progress: ProgressView | None = None
     version: int | None = Field(description="The model that it was transcribed with.")
@@ -117,6 +119,7 @@ def lecture_views(request: Request, session: Session, lectures: Sequence[Lecture
             f"{base_url(request)}/l/{link_token(service, lecture)}",
             _progress(oldest.get(lecture.id)),
         )
+        view.captions_link = f"{base_url(request)}/c/{reader_token(service, lecture)}"
         view.late = lecture.state not in ("ready", "cancelled") and (lecture.starts_at or float("inf")) < late_before()
     return views
 

@@ -18,6 +18,10 @@ _OPTIONS = {"protocol_whitelist": "none"}
 _LONGEST_GAP: Seconds = 4 * 3600  # beyond it a jump in the timestamps is damage
 
 
+class NoSound(PrelectError):
+    """A video without a sound track."""
+
+
 class Recording:
     """The first audio track of a file. Opening it checks that there is one."""
 
@@ -28,7 +32,7 @@ class Recording:
         self.decoded: Seconds = 0.0
         with self.opened() as container:
             if not container.streams.audio:
-                raise PrelectError(f"{path} has no sound track; give the lecture's audio or video recording")
+                raise NoSound(f"{path} has no sound track; give the lecture's audio or video recording")
             self.declared: Seconds = (container.duration or 0) / av.time_base
             self.channels: int = getattr(container.streams.audio[0].codec_context, "channels", 0) or 1
 

@@ -10,8 +10,8 @@ from recognizer.audio.media import SAMPLE_RATE
 from recognizer.audio.voice import FRAME, VoiceDetector
 from recognizer.transcript import Seconds
 
-_SPEECH, _SILENCE = 0.5, 0.3  # speech starts above the first probability and ends below the second
-_FRAME_SECONDS = FRAME / SAMPLE_RATE
+SPEECH, SILENCE = 0.5, 0.3  # speech starts above the first probability and ends below the second
+FRAME_SECONDS = FRAME / SAMPLE_RATE
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,8 @@ class Cutting:
     least_speech: Seconds = 0.15  # less is a click or a cough
 
 
-def _frames(seconds: Seconds) -> int:
-    return round(seconds / _FRAME_SECONDS)
+def frames_in(seconds: Seconds) -> int:
+    return round(seconds / FRAME_SECONDS)
 
 
 def speech_segments(blocks: Iterable[Floats], cutting: Cutting) -> Iterator[Segment]:
@@ -60,10 +60,10 @@ def speech_segments(blocks: Iterable[Floats], cutting: Cutting) -> Iterator[Segm
         numbers, count = np.concatenate([numbers, count + np.arange(len(block))]), count + len(block)
         kept = _shortened(speech, cutting)
         samples, speech, numbers = samples[kept], speech[kept], numbers[kept]
-        while len(speech) > (0 if finished else _frames(cutting.longest + cutting.long_pause)):
+        while len(speech) > (0 if finished else frames_in(cutting.longest + cutting.long_pause)):
             end, used = _next_cut(speech, cutting)
-            if np.count_nonzero(speech[:end] > _SPEECH) >= _frames(cutting.least_speech):
-                yield _segment(samples[:end], speech[:end], numbers[:end])
+            if np.count_nonzero(speech[:end] > SPEECH) >= frames_in(cutting.least_speech):
+                yield segment_of(samples[:end], speech[:end], numbers[:end])
             samples, speech, numbers = samples[used:], speech[used:], numbers[used:]
 
 
@@ -77,13 +77,14 @@ def _whole_frames(blocks: Iterable[Floats]) -> Iterator[tuple[Floats, bool]]:
     yield np.pad(rest, (0, -len(rest) % FRAME)).reshape(-1, FRAME), True
 
 
-def _segment(samples: Floats, speech: Floats, numbers: Ints) -> Segment:
+def segment_of(samples: Floats, speech: Floats, numbers: Ints) -> Segment:
+    """From frames' samples, their probabilities of speech, and their numbers in the recording."""
     missing = np.diff(numbers) - 1
     skips = (
-        ((place + 1) * _FRAME_SECONDS, int(missing[place]) * _FRAME_SECONDS) for place in missing.nonzero()[0].tolist()
+        ((place + 1) * FRAME_SECONDS, int(missing[place]) * FRAME_SECONDS) for place in missing.nonzero()[0].tolist()
     )
-    voiced = ((start * _FRAME_SECONDS, end * _FRAME_SECONDS) for start, end in runs_of(speech >= _SILENCE))
-    return Segment(int(numbers[0]) * _FRAME_SECONDS, samples.ravel(), tuple(skips), tuple(voiced))
+    voiced = ((start * FRAME_SECONDS, end * FRAME_SECONDS) for start, end in runs_of(speech >= SILENCE))
+    return Segment(int(numbers[0]) * FRAME_SECONDS, samples.ravel(), tuple(skips), tuple(voiced))
 
 
 def runs_of(marked: Mask) -> list[tuple[int, int]]:
@@ -94,27 +95,29 @@ def runs_of(marked: Mask) -> list[tuple[int, int]]:
 
 def _shortened(speech: Floats, cutting: Cutting) -> Mask:
     """The frames that stay when the middles of pauses go. A pause that is long or still open is left for cutting."""
-    kept, half = np.ones(len(speech), bool), _frames(cutting.kept_pause / 2)
-    for start, end in runs_of(speech < _SILENCE):
-        if 2 * half < end - start < _frames(cutting.long_pause) and start > 0 and end < len(speech):
+    kept, half = np.ones(len(speech), bool), frames_in(cutting.kept_pause / 2)
+    for start, end in runs_of(speech < SILENCE):
+        if 2 * half < end - start < frames_in(cutting.long_pause) and start > 0 and end < len(speech):
             kept[start + half : end - half] = False
     return kept
 
 
 def _next_cut(speech: Floats, cutting: Cutting) -> tuple[int, int]:
     """Where the segment that starts at frame 0 ends (0 if there is none), and how many frames are done with."""
-    margin, longest = _frames(cutting.margin), _frames(cutting.longest)
-    voiced = np.flatnonzero(speech > _SPEECH)
+    margin, longest = frames_in(cutting.margin), frames_in(cutting.longest)
+    voiced = np.flatnonzero(speech > SPEECH)
     if not len(voiced):
         return 0, len(speech) - margin if len(speech) > margin else len(speech)
     if voiced[0] > margin:
         return 0, int(voiced[0]) - margin
 
-    pauses = [(start, end) for start, end in runs_of(speech < _SILENCE) if voiced[0] < start < longest]
-    final = [(start, end) for start, end in pauses if end - start >= _frames(cutting.long_pause) or end == len(speech)]
+    pauses = [(start, end) for start, end in runs_of(speech < SILENCE) if voiced[0] < start < longest]
+    final = [
+        (start, end) for start, end in pauses if end - start >= frames_in(cutting.long_pause) or end == len(speech)
+    ]
     if not final and len(speech) <= longest:
         return len(speech), len(speech)
-    late = [(start, end) for start, end in pauses if start >= _frames(cutting.shortest)]
+    late = [(start, end) for start, end in pauses if start >= frames_in(cutting.shortest)]
     if final or late:
         start, end = final[0] if final else max(late, key=lambda pause: (1 - speech[pause[0] : pause[1]]).sum())
         cut = min(start + margin, end if end == len(speech) else (start + end + 1) // 2)

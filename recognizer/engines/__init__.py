@@ -22,8 +22,12 @@ def _check_engine(spec: str) -> None:
         from recognizer.engines.whisper.files import model_folder
 
         model_folder(spec.removeprefix("whisper:"))
+    elif spec.startswith("openai:"):
+        from recognizer.engines.remote import parse_address
+
+        parse_address(spec.removeprefix("openai:"))
     elif spec not in ("moonshine", "sphinx"):
-        raise PrelectError(f"there is no engine {spec!r}; use moonshine, whisper:MODEL or sphinx")
+        raise PrelectError(f"there is no engine {spec!r}; use moonshine, whisper:MODEL, sphinx or openai:URL")
 
 
 def open_engine(spec: str, lecture: Lecture | None, language: str | None, threads: int) -> Engine:
@@ -31,6 +35,10 @@ def open_engine(spec: str, lecture: Lecture | None, language: str | None, thread
         from recognizer.engines.whisper import WhisperEngine
 
         return WhisperEngine(spec.removeprefix("whisper:"), lecture, language, threads)
+    if spec.startswith("openai:"):
+        from recognizer.engines.remote import RemoteEngine
+
+        return RemoteEngine(spec.removeprefix("openai:"), lecture, language)
     _check_engine(spec)
     if language not in (None, "en"):
         raise PrelectError(f"{spec} knows only English, and the language is {language}; use --engine whisper:MODEL")

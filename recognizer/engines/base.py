@@ -9,6 +9,7 @@ from recognizer.focus.lecture import Emphasis, Lecture
 from recognizer.lattice.confidence import Calibration
 from recognizer.lattice.graph import Lattice, Link
 from recognizer.lattice.network import Network
+from recognizer.plan import STEPS
 from recognizer.transcript import Word
 
 Example = tuple[Segment, Sequence[Word]]
@@ -19,6 +20,7 @@ class Engine(ABC):
     cutting: ClassVar[Cutting]  # the segments that suit it
     concurrent: ClassVar[bool]  # whether several threads may call `decode` at once
     steps: ClassVar[frozenset[str]]  # those that it takes by default
+    possible: ClassVar[frozenset[str]] = frozenset(STEPS)  # and those that it can
     calibration: ClassVar[Calibration]
     trust: ClassVar[float] = 1.0  # its weight in a combination
     fits_voices: ClassVar[bool] = False
@@ -38,17 +40,17 @@ class Engine(ABC):
     def decode(self, segment: Segment, emphasis: Emphasis) -> Lattice:
         """With times in the recording."""
 
-    @abstractmethod
     def expected(self, word: str, link: Link) -> float:
         """The probability of a spoken word in a first-pass link, under the model that an emphasis is added to."""
+        raise NotImplementedError
 
-    @abstractmethod
     def gains(self, emphasis: Emphasis) -> dict[str, float]:
         """The log odds that words gain or lose under this emphasis, where that is enough to matter."""
+        raise NotImplementedError
 
-    @abstractmethod
     def rescore(self, lattice: Lattice, emphasis: Emphasis) -> Lattice:
         """With the lecture's full n-gram model."""
+        raise NotImplementedError
 
     def written(self, network: Network) -> Network:
         """With case and punctuation, for an engine that gives none."""

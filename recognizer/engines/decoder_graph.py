@@ -5,11 +5,13 @@ all hypotheses by one token; they share that memory, and its attention over the 
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from adaptation.arrays import Floats
 from recognizer.engines.graph import Graph
+from recognizer.runtime import weight_type
 
 _INT64 = 7  # in ONNX's numbering of types
 
@@ -64,15 +66,31 @@ class DecoderWeights:
 
 
 def memory_graph(weights: DecoderWeights) -> Graph:
-    """Out: for each layer, keys (heads, head width, frames) and values (heads, frames, head width)."""
-    graph = Graph()
-    audio = graph.input("audio", ["frames", weights.width])
+    """Out: for each layer, keys (heads, head width, frames) and values (heads, frames, head width).
+
+    Every step reads them all, so they are bytes, each column with a scale of its own. Columns are centred: the keys'
+    means change no attention, and the values' are added again.
+    """
+    graph, heads, head_width = Graph(), weights.heads, weights.head_width
+    audio, zero = graph.input("audio", ["frames", weights.width]), _zero()
     for number, layer in enumerate(weights.layers):
         for name, linear, axes in (("key", layer.cross.key, [1, 2, 0]), ("value", layer.cross.value, [1, 0, 2])):
             projected = graph.linear(audio, linear.weight, linear.bias)
-            split = graph("Reshape", projected, [-1, weights.heads, weights.head_width])
-            graph.output(f"audio_{name}{number}", graph("Transpose", split, perm=axes))
+            mean = graph("ReduceMean", projected, axes=[0], keepdims=0)
+            centred = graph("Sub", projected, mean)
+            scale = graph(
+                "Add", graph("Div", graph("ReduceMax", graph("Abs", centred), axes=[0], keepdims=0), 127.0), 1e-9
+            )
+            steps = graph("QuantizeLinear", graph("Div", centred, scale), 1.0, zero)
+            split = graph("Transpose", graph("Reshape", steps, [-1, heads, head_width]), perm=axes)
+            graph.output(f"audio_{name}{number}", split, weight_type())
+            graph.output(f"audio_{name}_scale{number}", scale)
+        graph.output(f"audio_value_mean{number}", mean)
     return graph
+
+
+def _zero() -> Any:
+    return np.array(128 * (weight_type() == "uint8"), weight_type())
 
 
 def step_graph(weights: DecoderWeights) -> Graph:
@@ -84,8 +102,8 @@ class _Step:
     def __init__(self, weights: DecoderWeights) -> None:
         self.weights = weights
         self.graph = graph = Graph()
-        self.tokens = graph.input("tokens", ["beam"], integer=True)
-        self.parents = graph.input("parents", ["beam"], integer=True)  # which row of the past each one continues
+        self.tokens = graph.input("tokens", ["beam"], "int64")
+        self.parents = graph.input("parents", ["beam"], "int64")  # which row of the past each one continues
         self.position = graph.input("position", [1])
         self.rotary = weights.positions.ndim == 1
         if self.rotary:
@@ -95,6 +113,7 @@ class _Step:
             self.sin = graph("Mul", graph("Sin", angles), np.tile([-1.0, 1.0], len(pairs)))
         self.past: dict[str, str] = {}
         self.attention: list[str] = []
+        self.aligned = weights.aligned_heads or range(weights.heads * len(weights.layers))
 
     def build(self) -> Graph:
         graph, weights = self.graph, self.weights
@@ -107,9 +126,8 @@ class _Step:
             state = graph("Add", state, self.feed_forward(state, layer))
         logits = self.linear(self.norm(state, weights.norm), Linear(weights.embedding.T))
         graph.output("logprobs", graph("LogSoftmax", logits, axis=-1))
-        shares = graph("Concat", *self.attention, axis=0)
-        shares = graph("Gather", shares, weights.aligned_heads) if weights.aligned_heads else shares
-        graph.output("attention", graph("ReduceMean", shares, axes=[0], keepdims=0))
+        summed = graph("ReduceSum", graph("Concat", *self.attention, axis=0), [0], keepdims=0)
+        graph.output("attention", graph("Div", summed, float(len(self.aligned))))
         for name, value in self.past.items():
             graph.output(f"next_{name}", value)
         return graph
@@ -149,15 +167,22 @@ class _Step:
 
     def attend_to_audio(self, state: str, attention: Attention, number: int) -> str:
         graph, heads, head_width = self.graph, self.weights.heads, self.weights.head_width
-        query = graph(
-            "Reshape", self.linear(self.norm(state, attention.norm), attention.query), [-1, heads, head_width]
+        key_scale, value_scale, value_mean = (
+            graph.input(f"audio_{name}{number}", [self.weights.width])
+            for name in ("key_scale", "value_scale", "value_mean")
         )
-        keys = graph.input(f"audio_key{number}", [heads, head_width, "frames"])
-        values = graph.input(f"audio_value{number}", [heads, "frames", head_width])
-        shares = self.softmax(graph("Transpose", query, perm=[1, 0, 2]), keys)
-        self.attention.append(shares)
-        mixed = graph("Transpose", graph("MatMul", shares, values), perm=[1, 0, 2])
-        return self.linear(graph("Reshape", mixed, [-1, self.weights.width]), attention.out)
+        keys = graph.input(f"audio_key{number}", [heads, head_width, "frames"], weight_type())
+        values = graph.input(f"audio_value{number}", [heads, "frames", head_width], weight_type())
+        query = graph("Mul", self.linear(self.norm(state, attention.norm), attention.query), key_scale)
+        query = graph("Transpose", graph("Reshape", query, [-1, heads, head_width]), perm=[1, 0, 2])
+        shares = graph("Softmax", graph("DynamicQuantizeMatMul", query, keys, head_width**-0.5, _zero()), axis=-1)
+        if own := [head % heads for head in self.aligned if head // heads == number]:
+            self.attention.append(
+                graph("ReduceSum", shares if len(own) == heads else graph("Gather", shares, own), [0])
+            )
+        mixed = graph("DynamicQuantizeMatMul", shares, values, 1.0, _zero())
+        mixed = graph("Reshape", graph("Transpose", mixed, perm=[1, 0, 2]), [-1, self.weights.width])
+        return self.linear(graph("Add", graph("Mul", mixed, value_scale), value_mean), attention.out)
 
     def feed_forward(self, state: str, layer: Layer) -> str:
         graph, inner = self.graph, len(layer.down.weight)

@@ -22,6 +22,10 @@ def quantize(weight: Floats) -> tuple[Any, Floats, Any]:
     return (np.round(weight / scale) + zero).astype(kind), scale, np.full(len(scale), zero, kind)
 
 
+def _type(kind: str) -> int:
+    return int(helper.np_dtype_to_tensor_dtype(np.dtype(kind)))
+
+
 class Graph:
     """Values are named by strings. Anything else given as an operand becomes a constant."""
 
@@ -30,15 +34,15 @@ class Graph:
         self._constants: list[onnx.TensorProto] = []
         self._inputs: list[onnx.ValueInfoProto] = []
         self._outputs: list[onnx.ValueInfoProto] = []
+        self._names: dict[str, str] = {}
 
-    def input(self, name: str, shape: Sequence[int | str], integer: bool = False) -> str:
-        kind = onnx.TensorProto.INT64 if integer else onnx.TensorProto.FLOAT
-        self._inputs.append(helper.make_tensor_value_info(name, kind, shape))
+    def input(self, name: str, shape: Sequence[int | str], kind: str = "float32") -> str:
+        self._inputs.append(helper.make_tensor_value_info(name, _type(kind), shape))
         return name
 
-    def output(self, name: str, value: str) -> None:
-        self._nodes.append(helper.make_node("Identity", [value], [name]))
-        self._outputs.append(helper.make_tensor_value_info(name, onnx.TensorProto.FLOAT, None))
+    def output(self, name: str, value: str, kind: str = "float32") -> None:
+        self._names[value] = name  # an Identity node would copy the value
+        self._outputs.append(helper.make_tensor_value_info(name, _type(kind), None))
 
     def constant(self, value: Any) -> str:
         array = np.asarray(value)
@@ -55,13 +59,15 @@ class Graph:
 
     def linear(self, value: str, weight: Floats, bias: Floats | None) -> str:
         """`value @ weight + bias`, in eight bits."""
-        product = self("DynamicQuantizeMatMul", value, *quantize(weight))
-        return product if bias is None else self("Add", product, bias)
+        return self("DynamicQuantizeMatMul", value, *quantize(weight), *([] if bias is None else [bias]))
 
     def columns(self, value: str, start: int, end: int) -> str:
         return self("Slice", value, [start], [end], [-1])
 
     def save(self, path: Path) -> None:
+        for node in self._nodes:
+            for names in (node.input, node.output):
+                names[:] = [self._names.get(name, name) for name in names]
         graph = helper.make_graph(self._nodes, path.stem, self._inputs, self._outputs, self._constants)
         opsets = [helper.make_opsetid("", 17), helper.make_opsetid("com.microsoft", 1)]
         model = helper.make_model(graph, opset_imports=opsets, ir_version=9)

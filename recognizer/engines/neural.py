@@ -1,6 +1,7 @@
 """What the encoder-decoder engines share: one beam search, with the lecture model fused inside it."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -43,22 +44,27 @@ class NeuralEngine(Engine):
         self.emphasis = Emphasis(self.weights.slides, self.weights.documents)
         self._fusion = None
         if lecture:
-            self._spellings = Spellings(pieces, lecture.unigrams)
-            self._rewards = Rewards(lecture.unigrams, self.emphasis, self.weights)
-            self._fusion = Fusion(self._spellings, self._rewards, lecture.ngrams, self.weights)
+            self.use(lecture)
+
+    def use(self, lecture: Lecture) -> None:
+        self.lecture, self._spellings = lecture, Spellings(self._pieces, lecture.unigrams)
+        self._rewards = Rewards(lecture.unigrams, self.emphasis, self.weights)
+        self._fusion = Fusion(self._spellings, self._rewards, lecture.ngrams, self.weights)
 
     @abstractmethod
     def _encode(self, samples: Floats) -> Floats:
         """Frames by width."""
 
-    def decode(self, segment: Segment, emphasis: Emphasis) -> Lattice:
-        fusion = self._fusion
+    def decode(self, segment: Segment, emphasis: Emphasis, width: int | None = None) -> Lattice:
+        fusion, search = self._fusion, replace(self.search, width=min(width or self.search.width, self.search.width))
         if self.lecture and emphasis != self.emphasis:
             rewards = Rewards(self.lecture.unigrams, emphasis, self.weights)
             fusion = Fusion(self._spellings, rewards, self.lecture.ngrams, self.weights)
-        step = self._decoder.listen(self._encode(segment.samples), 1 + int(segment.duration / self.frame))
+        times = np.arange(1 + int(segment.duration / self.frame)) * self.frame
+        spoken = sum((np.clip(times - start, 0, end - start) for start, end in segment.voiced), 0 * times)
+        step = self._decoder.listen(self._encode(segment.samples), len(times))
         most_tokens = min(8 + int(self.most_tokens_a_second * segment.duration), self.most_tokens)
-        ended = beam_search(step, self._pieces, fusion, self.search, most_tokens)
+        ended = beam_search(step, self._pieces, fusion, search, most_tokens, spoken)
         return word_lattice(ended, self._pieces, segment, self.frame, _SCALES)
 
     def expected(self, word: str, link: Link) -> float:

@@ -2,20 +2,23 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from wordfreq import word_frequency
 
 from adaptation.arrays import Floats
-from adaptation.model_folder import LectureModel, WordEntry
+from adaptation.model_folder import LectureModel, Term, WordEntry
 from adaptation.ngram.queries import load_kenlm
 from adaptation.text.languages import profile_for
 from adaptation.text.normalizer import Normalizer
 from recognizer.journal import digest
 
 _LAST = "\U0010ffff"
+_ADDED, _LEAST_ADDED = 0.01, 3  # the share of the slides that an added term counts as, and the least occurrences
+_RARE = 1e-5  # commoner words need no help
 _LEAST_SLIDE_WORDS = 500  # a sparser deck does not make each of its words likelier
 
 
@@ -63,8 +66,23 @@ def starting(words: list[str], letters: str) -> slice:
 class Lecture:
     """Each part is loaded once, when it is first needed, and shared by all engines."""
 
-    def __init__(self, model: LectureModel) -> None:
-        self.model = model
+    def __init__(self, model: LectureModel, added: Iterable[str] = (), earlier: "Lecture | None" = None) -> None:
+        """`added` are further terms, as they are written. An `earlier` one of the same model lends its n-grams."""
+        self.model, self.added, self._earlier = model, tuple(added), earlier
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        return [*(Term(display, 1.0, "review") for display in self.added), *self.model.terms]
+
+    @cached_property
+    def entries(self) -> list[WordEntry]:
+        """An added term counts as it would have when the model was built."""
+        entries = {entry.word: entry for entry in self.model.entries}
+        count = max(_LEAST_ADDED, _ADDED * sum(entry.slides for entry in entries.values()))
+        for word in (word for display in self.added for word in self.normalizer.words(display)):
+            entry = entries.get(word) or WordEntry(word, word, 0, 0, 0, word_frequency(word, self.model.language), "")
+            entries[word] = replace(entry, slides=max(entry.slides, count * (entry.general < _RARE)))
+        return list(entries.values())
 
     @cached_property
     def identity(self) -> str:
@@ -72,15 +90,15 @@ class Lecture:
         files = sorted(
             (path.name, path.stat().st_size, path.stat().st_mtime_ns) for path in self.model.folder.iterdir()
         )
-        return digest(self.model.manifest.get("checksums"), files)
+        return digest(self.model.manifest.get("checksums"), files, self.added)
 
     @cached_property
     def unigrams(self) -> Unigrams:
-        return Unigrams(self.model.entries)
+        return Unigrams(self.entries)
 
     @cached_property
     def ngrams(self) -> Any:
-        return load_kenlm(self.model.arpa)
+        return self._earlier.ngrams if self._earlier else load_kenlm(self.model.arpa)
 
     @cached_property
     def normalizer(self) -> Normalizer:

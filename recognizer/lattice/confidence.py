@@ -15,6 +15,7 @@ Calibration = tuple[float, ...]  # a weight for each value of `evidence`; `bench
 NEURAL: Calibration = (0.5, 0.3, 0.3, 0.2, 0, 0)
 SPHINX: Calibration = (-0.5, 0.5, 0, 0.2, 0, 0)
 COMBINED: Calibration = (0.5, 0.3, 0.3, 0.2, 0, 0)
+REMOTE: Calibration = (0.4, 0, 0.7, 0, 0, 0)  # a guess from the server's mean token probability; not fitted
 POSTERIOR: Calibration = (0, 1, 0, 0, 0, 0)  # for lattices of unknown origin
 
 _CERTAIN = 0.998

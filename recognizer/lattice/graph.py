@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, Self
 from recognizer.transcript import Seconds
 
 JOINER = "\u2010"  # ends a part of a hyphenated word, so that "agent-based" and "agent based" line up
+_HYPHEN = re.compile(r"(?<=[^\W\d_])-(?=[^\W\d_])")
 _UNSPOKEN = re.compile(r"[^\w'%$€£+#=&]|(?<!\w)'|'(?!\w)")
 
 
@@ -19,6 +20,12 @@ _UNSPOKEN = re.compile(r"[^\w'%$€£+#=&]|(?<!\w)'|'(?!\w)")
 def bare(text: str) -> str:
     """A written word without case and punctuation: words that agree in this are the same word."""
     return _UNSPOKEN.sub("", text.lower().replace("’", "'"))
+
+
+def unhyphenated(word: str) -> list[str]:
+    """Its parts, each but the last with the `JOINER`."""
+    *parts, last = _HYPHEN.split(word)
+    return [*(part + JOINER for part in parts), last]
 
 
 class Link(NamedTuple):

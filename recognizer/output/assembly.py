@@ -17,7 +17,7 @@ def assemble(
     segments: Sequence[Sequence[Word]], utterances: Sequence[Utterance], turns: Sequence[Turn], lecture: Lecture | None
 ) -> list[Word]:
     """Where two people speak at once, their sentences stay whole, in the order in which they start."""
-    speller = Speller(lecture.model) if lecture else None
+    speller = Speller(lecture) if lecture else None
     starts = [turn.start for turn in turns]
     sentences: list[list[Word]] = []
     for heard, utterance in zip(segments, utterances, strict=True):

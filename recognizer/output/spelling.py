@@ -4,9 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from adaptation.model_folder import LectureModel
-from adaptation.text.languages import profile_for
-from adaptation.text.normalizer import Normalizer
+from recognizer.focus.lecture import Lecture
 from recognizer.transcript import Word
 
 _MOST_WORDS = 5
@@ -18,11 +16,11 @@ _EDGES = re.compile(r"([^\w$€£]*)(.*?)((?:['’]s)?[^\w+#%]*)", re.DOTALL)
 class Speller:
     """Words match a term when they are spoken with the same letters, however the engine split or wrote them."""
 
-    def __init__(self, model: LectureModel) -> None:
-        self._normalizer = Normalizer(profile_for(model.language))
-        self._frequencies = {entry.word: entry.general for entry in model.entries}
+    def __init__(self, lecture: Lecture) -> None:
+        self._normalizer = lecture.normalizer
+        self._frequencies = {entry.word: entry.general for entry in lecture.entries}
         self._terms: dict[str, tuple[str, list[str]]] = {}
-        for term in model.terms:
+        for term in lecture.terms:
             spoken = self._normalizer.words(term.display)
             if term.origin != "documents" and " " not in term.display:
                 self._terms.setdefault("".join(spoken), (term.display, spoken))

@@ -90,12 +90,16 @@ def _field(name: str) -> str:
     return re.sub(r"[^\w.-]+", "_", name) or "recording"
 
 
+def unpunctuated(word: str) -> str:
+    return word.strip('.,;:!?"“”„«»()[]{}…–—')
+
+
 def _ctm(transcript: Transcript) -> str:
     """Words keep their case, and lose the punctuation around them."""
     return "".join(
         f"{_field(transcript.name)} 1 {word.start:.3f} {word.end - word.start:.3f} {text} {word.confidence:.4f}\n"
         for word in sorted(transcript.words, key=lambda word: word.start)
-        if (text := "_".join(word.text.split()).strip('.,;:!?"“”„«»()[]{}…–—'))
+        if (text := "_".join(unpunctuated(word.text).split()))
     )
 
 

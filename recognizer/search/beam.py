@@ -7,6 +7,7 @@ keeps the beam for real alternatives, and the others become the branches of the 
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -18,6 +19,7 @@ from recognizer.search.pieces import Pieces
 # Gives log probabilities (hypotheses, tokens) and attention over the audio (hypotheses, frames).
 Step = Callable[[Sequence[int], Sequence[int]], tuple[Floats, Floats]]
 _FOCUS = np.ones(5, np.float32)  # frames over which attention is summed to find its peak
+_MEMORY = 10  # tokens by which one hypothesis may reach a meeting later than another
 _UNSPOKEN = re.compile(rb"[^\w \x80-\xff]")
 
 
@@ -42,6 +44,8 @@ class Search:
     unpaid_after: int = 3  # tokens without new audio, after which the scorer adds nothing
     stall_after: int = 6  # and after which each further token costs more than the last
     stall_cost: float = 0.5
+    unheard_after: float = 1.0  # seconds of speech that one token may pass over
+    unheard_cost: float = 0.0  # of each further second
     history: int = 2  # hypotheses are recombined when they agree in this many words and the start of the next
     near: int = 25  # and are at most this many frames apart
 
@@ -87,9 +91,9 @@ class Hypothesis:
 
 
 def beam_search(
-    step: Step, pieces: Pieces, scorer: Scorer | None, search: Search, most_tokens: int
+    step: Step, pieces: Pieces, scorer: Scorer | None, search: Search, most_tokens: int, spoken: Floats | None = None
 ) -> list[Hypothesis]:
-    """Hypotheses that end with the end token, best first."""
+    """Hypotheses that end with the end token, best first. `spoken` has the seconds of speech before each frame."""
     for token in pieces.prompt[:-1]:
         step([token], [0])
     root = Hypothesis(pieces.prompt[-1], None, 0, np.zeros(0), 0, Place(), scorer.start() if scorer else None)
@@ -103,7 +107,9 @@ def beam_search(
         options = [
             (row, longer)
             for row, (_, old) in enumerate(live)
-            for longer in _extend(old, logprobs[row], attention[row], pieces, scorer, search, length >= most_tokens)
+            for longer in _extend(
+                old, logprobs[row], attention[row], pieces, scorer, search, length >= most_tokens, spoken
+            )
         ]
         options.sort(key=lambda option: -option[1].score)
         floor = max([options[0][1].score, *(hypothesis.score for hypothesis in ended)]) - search.margin
@@ -115,7 +121,7 @@ def beam_search(
                 ended.append(hypothesis)
             elif meetings.admit(hypothesis, room=len(live) < search.width):
                 live.append((row, hypothesis))
-        live = meetings.survivors(live)
+        live = meetings.survivors(live) or options[: not ended]
     return sorted(ended, key=lambda hypothesis: -hypothesis.score)
 
 
@@ -125,7 +131,6 @@ class _Meetings:
     def __init__(self, pieces: Pieces, search: Search) -> None:
         self._texts, self._search = pieces.texts, search
         self._first: dict[tuple[bytes, ...], Hypothesis] = {}
-        self._overtaken = False
 
     def admit(self, new: Hypothesis, room: bool) -> bool:
         """Whether it goes on. If it meets a better one, it becomes that one's rival instead."""
@@ -138,18 +143,18 @@ class _Meetings:
                 old.rivals.append(new)
                 return False
             if room:
-                new.rivals, old.beaten, self._overtaken = [old, *old.rivals], True, True
+                new.rivals, old.beaten = [old, *old.rivals], True
         if room:
             self._first[key] = new
         return room
 
     def survivors(self, live: list[tuple[int, Hypothesis]]) -> list[tuple[int, Hypothesis]]:
-        """Without the descendants of those that were beaten."""
-        if not self._overtaken:
-            return live
-        self._overtaken = False
-        self._first = {key: old for key, old in list(self._first.items())[-40:] if not _doomed(old)}
-        return [(row, hypothesis) for row, hypothesis in live if not _doomed(hypothesis)] or live[:1]
+        """Without the descendants of those that were beaten. Meetings that lead nowhere any more are forgotten."""
+        recent = [(entry, list(islice(entry[1].lineage(), _MEMORY))) for entry in live]
+        recent = [(entry, line) for entry, line in recent if not any(earlier.beaten for earlier in line)]
+        alive = {earlier for _, line in recent for earlier in line}
+        self._first = {key: old for key, old in self._first.items() if old in alive}
+        return [entry for entry, _ in recent]
 
     def _last_words(self, hypothesis: Hypothesis) -> tuple[bytes, ...]:
         text = b""
@@ -160,13 +165,9 @@ class _Meetings:
         return tuple(_UNSPOKEN.sub(b"", text.lower().replace(b"-", b" ")).split())
 
 
-def _doomed(hypothesis: Hypothesis) -> bool:
-    return any(earlier.beaten for earlier in hypothesis.lineage())
-
-
 def _apart(old: Hypothesis, new: Hypothesis) -> bool:
     """Whether the new one is no mere repetition of the old."""
-    return all(earlier is not old for earlier in new.lineage())
+    return all(earlier is not old for earlier in islice(new.lineage(), _MEMORY + 1))
 
 
 def _extend(
@@ -177,10 +178,15 @@ def _extend(
     scorer: Scorer | None,
     search: Search,
     must_end: bool,
+    spoken: Floats | None,
 ) -> list[Hypothesis]:
     place = old.place.after(attention)
     stall = search.stall_cost * max(0, place.stalled - search.stall_after)
+    # Decoders like to skip a sentence or stop early, since every word that they leave out saves them its cost.
+    passed, left = (0, 0) if spoken is None else np.diff(spoken[[old.place.reached, place.reached, -1]]).tolist()
+    skipping, ending = (search.unheard_cost * max(0, gap - search.unheard_after) for gap in (passed, left))
     promise = logprobs + scorer.hints(old.state) if scorer else logprobs.copy()
+    promise[pieces.end] -= ending
     if logprobs[pieces.end] < logprobs.max() - search.end_margin - stall:
         promise[pieces.end] = -np.inf
     near = np.flatnonzero(promise > promise.max() - search.margin)
@@ -189,6 +195,6 @@ def _extend(
         state, added = scorer.advance(old.state, token) if scorer else (None, 0.0)
         paid = added - old.added if place.stalled < search.unpaid_after else min(added - old.added, 0)
         logprob = float(logprobs[token])
-        score = old.score + logprob + paid - stall * (token != pieces.end)
+        score = old.score + logprob + paid - skipping - (ending if token == pieces.end else stall)
         longer.append(Hypothesis(token, old, logprob, attention, score, place, state, added))
     return longer

@@ -28,6 +28,7 @@ class State(NamedTuple):
     # A term that the decoder may be writing as several words: its letters so far, and what was earned before them.
     joined: bytes = b""
     earned_before: float = 0.0
+    last: str = ""  # the last finished word
 
 
 def _text(letters: bytes) -> str:
@@ -89,17 +90,19 @@ class Fusion:
         if word:
             context = kenlm.State()
             logprob = self._ngrams.BaseScore(state.context, word, context) * math.log(10)
-            earned += self._word_reward(word, logprob)
+            weights, known = self._weights, word in self._ngrams
+            earned += self._word_reward(word, logprob) * (weights.repeated if word == state.last else 1)
+            earned += weights.fluency * ((logprob if known else weights.unknown) - weights.usual)
             whole = _text(state.joined + state.letters)
             if state.joined and (terms := self._rewards.terms_starting(whole)):
                 if terms[0] == whole:
-                    earned = max(earned, state.earned_before + self._weights.joined * self._rewards.whole(whole))
+                    earned = max(earned, state.earned_before + self._rewards.joined(whole) * self._rewards.whole(whole))
                 joined, earned_before = state.joined + state.letters, state.earned_before
             elif self._rewards.terms_starting(word):
                 joined, earned_before = state.letters, state.earned
         if gap.strip() in (b".", b"?", b"!"):
             context = self._opening
-        return State(context, earned, b"", joined if gap in _JOINERS else b"", earned_before)
+        return State(context, earned, b"", joined if gap in _JOINERS else b"", earned_before, word or state.last)
 
     def _word_reward(self, word: str, logprob: float) -> float:
         weights, reward = self._weights, self._rewards.whole(word)

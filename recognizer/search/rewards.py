@@ -26,6 +26,11 @@ class Weights:
     most_mined: float = 5.0  # and on the documents' part of it
     context: float = 0.2  # of what the n-gram model gains from the words before, as a log ratio
     most_context: float = 6.0
+    fluency: float = 0.0  # of the n-gram model's log probability of every word
+    usual: float = -5.5  # and the log probability at which that neither pays nor costs
+    unknown: float = -16.0  # the log probability of a word outside the vocabulary
+    repeated: float = 1.0  # what a word keeps of its reward straight after itself
+    familiar: float = 1.0  # a commoner word than this earns nothing when it is written as several
     early: float = 0.8  # how much of a word's reward its letters earn before it is complete
     joined: float = 0.8  # what a term keeps of its reward when it is written as several words
 
@@ -46,6 +51,10 @@ class Rewards:
     def whole(self, word: str) -> float:
         row = self._unigrams.rows.get(word)
         return 0.0 if row is None else float(self.values[row])
+
+    def joined(self, word: str) -> float:
+        """The share of its reward that a word keeps when it is written as several."""
+        return self._weights.joined * (self._unigrams.general[self._unigrams.rows[word]] < self._weights.familiar)
 
     def probability(self, word: str) -> float:
         return float(self._lecture[self._unigrams.rows[word]])

@@ -7,14 +7,13 @@ from itertools import accumulate
 import numpy as np
 
 from recognizer.audio.segments import Segment
-from recognizer.lattice.graph import JOINER, Lattice, Scales
+from recognizer.lattice.graph import Lattice, Scales, unhyphenated
 from recognizer.search.beam import Hypothesis
 from recognizer.search.pieces import Pieces
 from recognizer.search.timing import align
 from recognizer.transcript import Seconds
 
 _SPOKEN = re.compile(rb"[\w\x80-\xff]")
-_HYPHEN = re.compile(r"(?<=[^\W\d_])-(?=[^\W\d_])")
 _START, _END = "start", "end"
 
 
@@ -81,11 +80,11 @@ class _Builder:
         acoustic = sum(hypothesis.logprob for hypothesis in [*word, arrival][bool(word) :])
         language = arrival.score - (word[0].score if word else 0) - acoustic
         support = sum(hypothesis.logprob for hypothesis in word if _SPOKEN.search(self.texts[hypothesis.token]))
-        *parts, last = _HYPHEN.split(text)
+        *parts, last = unhyphenated(text)
         start, each = self.times[source], (self.times[target] - self.times[source]) / (len(parts) + 1)
         for number, part in enumerate(parts, 1):
             inner = len(self.links)
             self.times[inner] = start + number * each
-            self.links.append((source, inner, part + JOINER, 0.0, 0.0, support / (len(parts) + 1)))
+            self.links.append((source, inner, part, 0.0, 0.0, support / (len(parts) + 1)))
             source = inner
         self.links.append((source, target, last, acoustic, language, support / (len(parts) + 1)))

@@ -9,6 +9,7 @@ from hypothesis import given, strategies
 
 from adaptation.model_folder import Term, WordEntry
 from recognizer import Alternative, Transcript, Turn, Word, write_transcript
+from recognizer.focus.lecture import Lecture
 from recognizer.output.assembly import assemble
 from recognizer.output.cues import make_cues
 from recognizer.output.spelling import Speller
@@ -39,7 +40,7 @@ def test_terms_are_spelled_as_on_the_slides(heard, spelled):
         for display in ("k-means", "CRISPR", "TwoRains", "autoencoders", "MP3", "GPU", "apart")
     ]
     model = SimpleNamespace(language="en", terms=terms, entries=[WordEntry("apart", "apart", 1, 0, 0, 1e-4, "")])
-    words = Speller(model).respell(timed(heard).words)
+    words = Speller(Lecture(model)).respell(timed(heard).words)
     assert " ".join(word.text for word in words) == spelled
     assert (words[0].start, words[-1].end) == (0, timed(heard).words[-1].end)
 

@@ -2,14 +2,20 @@
 
 import time
 from typing import Literal
+from urllib.parse import urlencode
 
 from fastapi import APIRouter, Request, Response
 from sqlalchemy import ColumnElement, func, or_, select, true
+from starlette.concurrency import run_in_threadpool
 
 from api.service import lectures
+from api.service.access import User
 from api.service.errors import Invalid
 from api.service.schemas import LectureCreate, LectureUpdate, MaybeEmpty
-from api.web.forms import Fields
+from api.service.timetable import Imported, import_timetable
+from api.timetable import MOST_MEGABYTES
+from api.web import uploads
+from api.web.forms import Fields, require_same_site, require_token
 from api.web.identity import App, Operator, SignedIn, Visitor
 from api.web.pages.lecture import start_of
 from api.web.pages.rendering import redirect, render
@@ -54,8 +60,18 @@ def home(
         found, total = stored.page(session, [user.sees, tabs[show], matches], order, _PAGE, offset)
         counts = {name: stored.count(session, [user.sees, condition]) for name, condition in tabs.items()}
         views = lecture_views(request, session, found)
+    imported = {
+        name: text for name in Imported.model_fields if (text := request.query_params.get(name, "")).isdecimal()
+    }
     return render(
-        request, "dashboard.html", lectures=views, counts=counts, show=show, q=q, paging=(_PAGE, offset, total)
+        request,
+        "dashboard.html",
+        imported=imported,
+        lectures=views,
+        counts=counts,
+        show=show,
+        q=q,
+        paging=(_PAGE, offset, total),
     )
 
 
@@ -67,6 +83,21 @@ def new_lecture(service: App, user: SignedIn, fields: Fields) -> Response:
         "starts_at": start_of(fields),
     }
     return redirect(f"/l/{lectures.create(service, user, LectureCreate.model_validate(given))[0].id}")
+
+
+@router.post("/timetable")
+async def upload_timetable(request: Request, service: App, user: Operator) -> Response:
+    """The lectures belong to the scheduler `timetable`, so that it does not matter which operator imports."""
+    require_same_site(request)
+    async with uploads.receive(request, user, None, MOST_MEGABYTES) as upload:
+        require_token(request, upload.fields)
+        data = service.store.path(upload.require_files(most=1)[0]).read_bytes()
+    zone, dates = (upload.fields.get(name, "").strip() for name in ("zone", "dates"))
+    result = await run_in_threadpool(
+        import_timetable, service, User("scheduler", "timetable"), data, zone, dates, False
+    )
+    counts = result.model_dump() | {"skipped": len(result.skipped)}
+    return redirect(f"/?{urlencode(counts)}")
 
 
 @router.post("/lectures/{lecture_id}/{deed}")

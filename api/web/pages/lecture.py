@@ -11,6 +11,7 @@ from fastapi.responses import FileResponse
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import QueryParams
 
+from adaptation.exports import FORMATS
 from adaptation.text.languages import languages
 from api.service import lectures, transcripts, versions
 from api.service.access import find_lecture
@@ -21,6 +22,7 @@ from api.web.downloads import text_download
 from api.web.forms import Fields, require_same_site, require_token, terms_in
 from api.web.identity import App, LectureVisitor
 from api.web.pages.rendering import redirect, render
+from api.web.routes.exports import ExportName, export_model
 from api.web.routes.recordings import accept_recording
 from api.web.views import Number, lecture_views, recording_views
 from storage import lectures as stored
@@ -72,6 +74,7 @@ def lecture_page(
             doubtful=transcripts.DOUBTFUL,
             languages=_LANGUAGES | {code: code for code in languages() if code not in _LANGUAGES},
             config=service.config,
+            exports=FORMATS,
         )
 
 
@@ -109,6 +112,11 @@ async def upload_recording(request: Request, service: App, user: LectureVisitor,
         require_token(request, upload.fields)
         await run_in_threadpool(accept_recording, service, user, key[:20], upload)
     return redirect(f"/l/{key}#after")
+
+
+@router.get("/export/{name}")
+def export(service: App, user: LectureVisitor, key: str, name: ExportName) -> Response:
+    return export_model(service, user, key[:20], name)
 
 
 @router.post("/retry")

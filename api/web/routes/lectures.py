@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from api.jobs.callbacks import webhook_secret
-from api.service import lectures, versions
+from api.service import lectures, requests, versions
 from api.service.access import find_lecture
 from api.service.lifecycle import State
 from api.service.schemas import LectureCreate, LectureUpdate, Short
@@ -121,6 +121,14 @@ def download_model(
         lecture = find_lecture(session, user, lecture_id)
         chosen = versions.find_version(session, lecture, version) if version else versions.in_use(session, lecture)
     return folder_download(versions.model_path(service, chosen), f"{lecture.title[:100]} model {chosen.number}")
+
+
+@router.get("/model", response_class=Response, responses=_ZIP)
+def download_named_model(service: App, user: KeyHolder, name: Short) -> Response:
+    """The same, by a lecture's id or `external_id`, or by a course, which stands for its latest lecture."""
+    with service.database.read() as session:
+        lecture = requests.lecture_named(session, user, name)
+    return download_model(service, user, lecture.id)
 
 
 @router.get("/webhook-secret")

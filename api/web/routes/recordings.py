@@ -80,7 +80,14 @@ def read_transcript(
         chosen = transcripts.find_transcribed(session, lecture, recording)
         lines = lectures.lines(session, chosen)
     if kind == "json":
-        return JSONResponse({"recording": chosen.id, "duration": chosen.duration, "lines": list(map(_line, lines))})
+        return JSONResponse(
+            {
+                "recording": chosen.id,
+                "state": chosen.state,
+                "duration": chosen.duration,
+                "lines": list(map(_line, lines)),
+            }
+        )
     return text_download(transcripts.captions(chosen, lines, kind), lecture.title, kind, transcripts.MEDIA_TYPES[kind])
 
 

@@ -101,6 +101,7 @@ async function follow() {
 
 localizeTimes(document);
 document.querySelectorAll("input[type=datetime-local]").forEach(localizeField);
+document.querySelectorAll("[data-own-zone]").forEach((input) => (input.value = Intl.DateTimeFormat().resolvedOptions().timeZone));
 document.querySelectorAll(".drop").forEach(acceptDrops);
 document.addEventListener("submit", send);
 document.addEventListener("change", ({ target }) => {

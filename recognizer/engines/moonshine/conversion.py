@@ -5,7 +5,6 @@ As shipped, the decoder dequantizes and transposes every weight at every step, a
 
 import re
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import onnx
@@ -98,7 +97,6 @@ def _fold_weights(graph: onnx.GraphProto) -> None:
     """Replace the nodes that dequantize weights by their results, and make products with weights eight-bit."""
     values = {name: value for name, value in _constants(graph).items() if name.endswith("_add_tensor")}
     nodes = [node for node in graph.node if not re.search("_(cast|mul|add)_tensor$", node.output[0])]
-    nodes = [part for node in nodes for part in _as_product(node, values)]
     for node in nodes:
         if node.op_type == "MatMul" and node.input[1] in values:
             names = [f"{node.input[1]}_{part}" for part in ("bytes", "scales", "zeros")]
@@ -110,28 +108,3 @@ def _fold_weights(graph: onnx.GraphProto) -> None:
     constants = [*graph.initializer, *(numpy_helper.from_array(value, name) for name, value in values.items())]
     kept = [tensor for tensor in constants if tensor.name in used]
     graph.CopyFrom(helper.make_graph(nodes, graph.name, graph.input, graph.output, kept))
-
-
-def _as_product(node: onnx.NodeProto, values: dict[str, Floats]) -> list[onnx.NodeProto]:
-    """A convolution over many channels as one product with its windows, which can then be eight-bit too."""
-    if node.op_type != "Conv" or node.input[1] not in values or values[node.input[1]].shape[1] == 1:
-        return [node]
-    kernel, name = values[node.input[1]], node.output[0]
-    (stride,) = next(attribute.ints for attribute in node.attribute if attribute.name == "strides")
-    width = kernel.shape[2]
-    constants = {"weight": kernel.transpose(2, 1, 0).reshape(-1, len(kernel)), "axis": [1], "stride": [stride]}
-    for tap in range(width):
-        constants |= {f"from{tap}": [tap], f"to{tap}": [tap + 1 - width or 1 << 40]}
-    values.update({f"{name}_{part}": np.asarray(value) for part, value in constants.items()})
-
-    def made(operator: str, operands: list[str], result: str, **attributes: Any) -> onnx.NodeProto:
-        return helper.make_node(operator, [f"{name}_{part}" for part in operands], [f"{name}_{result}"], **attributes)
-
-    return [
-        helper.make_node("Transpose", node.input[:1], [f"{name}_frames"], perm=[0, 2, 1]),
-        *(made("Slice", ["frames", f"from{tap}", f"to{tap}", "axis", "stride"], f"tap{tap}") for tap in range(width)),
-        made("Concat", [f"tap{tap}" for tap in range(width)], "windows", axis=2),
-        made("MatMul", ["windows", "weight"], "product"),
-        helper.make_node("Add", [f"{name}_product", node.input[2]], [f"{name}_sum"]),
-        helper.make_node("Transpose", [f"{name}_sum"], [name], perm=[0, 2, 1]),
-    ]

@@ -1,0 +1,68 @@
+"""The lecturer's page during the lecture, and the students'."""
+
+import io
+
+import segno
+from fastapi import APIRouter, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from api.service import live
+from api.service.access import find_lecture
+from api.web.forms import Fields, terms_in
+from api.web.identity import App, LectureVisitor, Reader
+from api.web.pages.rendering import redirect, render
+from api.web.views import base_url, lecture_views
+
+router = APIRouter()
+_MOST_LINES = 20_000
+
+
+@router.get("/l/{key}/live")
+async def lectern(request: Request, service: App, user: LectureVisitor, key: str) -> Response:
+    """Opening it loads the lecture's model."""
+
+    def prepare() -> tuple[live.Setup, Response]:
+        with service.database.read() as session:
+            lecture = find_lecture(session, user, key[:20])
+            setup, (view,) = live.setup_of(service, session, lecture), lecture_views(request, session, [lecture])
+            token = live.reader_token(service, lecture)
+        return setup, render(
+            request, "lectern.html", key=key, lecture=view, token=token, language=setup.language or "en"
+        )
+
+    setup, page = await run_in_threadpool(prepare)
+    await request.app.state.hub.expect(key[:20], setup)
+    return page
+
+
+@router.post("/l/{key}/terms")
+def add_terms(service: App, user: LectureVisitor, fields: Fields, key: str) -> Response:
+    live.add_terms(service, user, key[:20], terms_in(fields))
+    return redirect(f"/l/{key}/live")
+
+
+@router.get("/c/{token}")
+def captions(request: Request, service: App, lecture: Reader, token: str, hall: bool = False) -> Response:
+    """With the lines so far, so that it can be read without a script too."""
+    with service.database.read() as session:
+        edition, lines = (
+            live.captions_of(session, lecture.id).edition,
+            live.caption_texts(session, lecture.id, 0, _MOST_LINES),
+        )
+        language = live.setup_of(service, session, lecture).language or "en"
+    shown = {
+        "title": lecture.title,
+        "token": token,
+        "hall": hall,
+        "language": language,
+        "edition": edition,
+        "lines": lines,
+    }
+    return render(request, "captions.html", **shown)
+
+
+@router.get("/c/{token}/qr.svg")
+def qr_code(request: Request, lecture: Reader, token: str) -> Response:
+    code = segno.make_qr(f"{base_url(request)}/c/{token}", error="m")
+    code.save(picture := io.BytesIO(), kind="svg", light="#fff", omitsize=True, border=3)
+    return Response(picture.getvalue(), media_type="image/svg+xml")

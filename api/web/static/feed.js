@@ -1,0 +1,31 @@
+// Shows a lecture's captions, and after a dropped connection asks for exactly the lines that it lacks.
+
+export const socketAddress = (path, query) => `${location.origin.replace(/^http/, "ws")}${path}?${new URLSearchParams(query)}`;
+
+// Spread out, so that a whole hall does not come back in the same instant.
+export const soon = (action) => setTimeout(action, 500 + 1500 * Math.random());
+
+export const atEnd = (feed) => feed.scrollHeight - feed.scrollTop - feed.clientHeight < 60;
+
+export function followCaptions(feed, showState) {
+  const [lines, partial] = feed.children;
+  const socket = new WebSocket(socketAddress(feed.dataset.address, { edition: feed.dataset.edition, count: lines.childElementCount }));
+  socket.onmessage = ({ data }) => {
+    const message = JSON.parse(data);
+    if (message.type === "error") return showState(message.detail);
+    const following = atEnd(feed);
+    const place = feed.scrollTop;
+    lines.ariaLive = message.lines.length > 10 ? "off" : "polite"; // a screen reader must not read out a whole hour
+    while (lines.childElementCount > message.first) lines.lastElementChild.remove();
+    lines.append(...message.lines.map((textContent) => Object.assign(document.createElement("p"), { textContent })));
+    partial.textContent = message.partial;
+    feed.dataset.edition = message.edition;
+    feed.scrollTop = following ? feed.scrollHeight : place;
+    showState(message.live ? "Live" : lines.childElementCount ? "The microphone is off" : "Waiting for the lecture to start");
+  };
+  socket.onclose = ({ code }) => {
+    if (code === 4404) return;
+    showState("Reconnecting…");
+    soon(() => followCaptions(feed, showState));
+  };
+}

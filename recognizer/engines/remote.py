@@ -1,0 +1,137 @@
+"""Any server that speaks OpenAI's transcription API, prompted with the lecture's terms."""
+
+import io
+import math
+import os
+import time
+import wave
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from typing import Any
+from urllib.parse import urlsplit
+
+import numpy as np
+import requests
+
+from adaptation.errors import PrelectError
+from adaptation.text.prompts import whisper_prompt
+from recognizer.audio.media import SAMPLE_RATE
+from recognizer.audio.segments import Cutting, Segment
+from recognizer.engines.base import Engine
+from recognizer.focus.lecture import Emphasis, Lecture
+from recognizer.journal import digest
+from recognizer.lattice.confidence import REMOTE
+from recognizer.lattice.graph import Lattice, Link, Scales, bare, unhyphenated
+
+KEY_VARIABLE = "PRELECT_OPENAI_KEY"
+_DELAYS = (1, 5, 20)  # seconds before each further try
+_PATIENCE = 10, 300  # seconds to connect, and to answer
+_USUAL_LOGPROB = -0.1
+_MOST_WORDS_A_SECOND = 8
+_ECHO = 6  # words of the prompt in a row, which nobody said
+
+
+def parse_address(spec: str) -> tuple[str, str]:
+    """The route and the model of `URL[#MODEL]`."""
+    address, _, model = spec.partition("#")
+    try:
+        usable = urlsplit(address).scheme in ("http", "https") and urlsplit(address).hostname
+    except ValueError:
+        usable = False
+    if not usable:
+        raise PrelectError("the engine's address is not understood; write openai:https://host/v1#MODEL")
+    return address.rstrip("/").removesuffix("/audio/transcriptions") + "/audio/transcriptions", model or "whisper-1"
+
+
+class RemoteEngine(Engine):
+    """It gives one reading of each segment, so only combination can improve on it."""
+
+    name = "openai"
+    cutting = Cutting(longest=29.5, shortest=20, long_pause=12, kept_pause=0.8)
+    concurrent = True
+    steps = possible = frozenset()
+    calibration = REMOTE
+
+    def __init__(self, spec: str, lecture: Lecture | None, language: str | None) -> None:
+        self._route, model = parse_address(spec)
+        self._host = urlsplit(self._route).hostname
+        self.lecture, self.language, self.emphasis = lecture, language, Emphasis()
+        self._prompt = whisper_prompt(lecture.model) if lecture else ""
+        self._fields = {
+            name: value for name, value in (("model", model), ("prompt", self._prompt), ("language", language)) if value
+        }
+        self._detail = {"response_format": "verbose_json", "timestamp_granularities[]": ["word", "segment"]}
+        self.identity = digest(self._route, self._fields)
+
+    def decode(self, segment: Segment, emphasis: Emphasis) -> Lattice:
+        reply = self._ask(segment)
+        try:
+            words = [part for word in reply["text"].split() for part in unhyphenated(word)]
+            timed = [(bare(entry["word"]), float(entry["start"])) for entry in reply.get("words") or ()]
+            beliefs = [float(entry.get("avg_logprob") or _USUAL_LOGPROB) for entry in reply.get("segments") or ()]
+        except (LookupError, TypeError, ValueError, AttributeError):
+            raise PrelectError(f"{self._host} does not answer in OpenAI's format; check the engine's address") from None
+        if not words or len(words) > 8 + _MOST_WORDS_A_SECOND * segment.duration or self._echoes(words):
+            return Lattice.silent(segment.start, segment.end)
+        support = min([*filter(math.isfinite, beliefs), -1e-3]) if beliefs else _USUAL_LOGPROB
+        links = tuple(Link(place, place + 1, word, 0.0, 0.0, support) for place, word in enumerate(words))
+        return Lattice(tuple(map(segment.clock, _starts(words, timed, segment))), links, Scales())
+
+    def _echoes(self, words: Sequence[str]) -> bool:
+        """On sound without speech, Whisper tends to read its prompt out."""
+        return len(words) >= _ECHO and "".join(map(bare, words)) in "".join(map(bare, self._prompt.split()))
+
+    def _ask(self, segment: Segment) -> Any:
+        with wave.open(sound := io.BytesIO(), "wb") as file:
+            file.setparams((1, 2, SAMPLE_RATE, 0, "NONE", ""))
+            file.writeframes((np.clip(segment.samples, -1, 1) * 32767).astype("<i2").tobytes())
+        key, delays = os.environ.get(KEY_VARIABLE, "").strip(), list(_DELAYS)
+        while True:
+            detail, wait = self._detail, 0
+            try:
+                reply = requests.post(
+                    self._route,
+                    self._fields | detail,
+                    files={"file": ("segment.wav", sound.getvalue(), "audio/wav")},
+                    headers={"Authorization": f"Bearer {key}"} if key else {},
+                    timeout=_PATIENCE,
+                    allow_redirects=False,
+                )
+                if reply.status_code == 200:
+                    return reply.json()
+                if reply.status_code in (400, 422) and detail:  # OpenAI's newer models give no times
+                    self._detail = {}
+                    continue
+                cause = f"answers {reply.status_code} ({_reason(reply).replace(key or chr(0), '…')})"
+                if reply.status_code != 429 and reply.status_code < 500:
+                    raise PrelectError(
+                        f"{self._host} {cause}; check the engine's address and model, and {KEY_VARIABLE}"
+                    )
+                wait = int(after) if (after := reply.headers.get("Retry-After", "")).isdecimal() else 0
+            except requests.JSONDecodeError:
+                return None
+            except (requests.RequestException, UnicodeError):
+                cause = "cannot be reached"
+            if not delays:
+                raise PrelectError(f"{self._host} {cause}; run the same command later, and it goes on from here")
+            time.sleep(min(max(delays.pop(0), wait), 120))
+
+
+def _reason(reply: requests.Response) -> str:
+    try:
+        return " ".join(str(reply.json()["error"]["message"]).split())[:200]
+    except (ValueError, LookupError, TypeError):
+        return str(reply.reason)
+
+
+def _starts(words: Sequence[str], timed: Sequence[tuple[str, float]], segment: Segment) -> list[float]:
+    """And the last one's end. Words without a time share the speech between their neighbours by their letters."""
+    places = np.cumsum([0, *(len(word) + 1 for word in words)])
+    voiced = segment.voiced or ((0, segment.duration),)
+    known = {0: voiced[0][0], len(words): voiced[-1][1]}
+    matcher = SequenceMatcher(None, list(map(bare, words)), [word for word, _ in timed], autojunk=False)
+    for ours, theirs, count in matcher.get_matching_blocks():
+        known |= {ours + step: timed[theirs + step][1] for step in range(count)}
+    numbers = sorted(known)
+    starts = np.nan_to_num(np.interp(places, places[numbers], [known[number] for number in numbers]))
+    return list(np.maximum.accumulate(np.clip(starts, 0, segment.duration)).tolist())

@@ -1,0 +1,134 @@
+"""Speech as it arrives: partial text quickly, and settled words at each pause.
+
+The engines read whole segments, so there are two searches. A greedy one reads only the last few seconds, again and
+again, for the partial text. At a pause, the full beam reads everything since the last one.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from adaptation.arrays import Floats
+from recognizer.audio.media import SAMPLE_RATE
+from recognizer.audio.segments import FRAME_SECONDS, SILENCE, SPEECH, frames_in, runs_of, segment_of
+from recognizer.audio.voice import FRAME, VoiceDetector
+from recognizer.engines.neural import NeuralEngine
+from recognizer.focus.lecture import Lecture
+from recognizer.lattice.confidence import rejoined, words_of
+from recognizer.lattice.network import confusion_network
+from recognizer.output.spelling import Speller
+from recognizer.transcript import Seconds, Word
+
+_MARGIN: Seconds = 0.25
+_LEAST_SPEECH: Seconds = 0.15
+# A pause settles a segment if it is long enough: the longer the segment, the shorter the pause may be.
+_SEGMENTS, _PAUSES = (1.0, 4.0, 8.0, 14.0), (1.6, 0.9, 0.45, 0.2)
+_LONGEST: Seconds = 20.0
+_REFRESH: Seconds = 0.7  # of new speech, between two partial texts
+_TAIL: Seconds = 2.5  # the partial text is fixed up to a breath that lies at least this far into what is still read
+_LONGEST_TAIL: Seconds = 6.0
+_BREATH: Seconds = 0.06
+_NARROWING = ((8.0, 1), (4.0, 2), (2.0, 4))  # seconds of waiting audio, and the beam from there on
+
+
+@dataclass(frozen=True)
+class Update:
+    words: tuple[Word, ...] = ()  # newly settled
+    settled: int = 0  # samples that are done with
+    partial: str = ""
+    width: int | None = None  # of the beam that settled the words, if it was narrowed
+
+
+class LiveStream:
+    """`start` is the number of samples of the lecture that came before."""
+
+    def __init__(self, engine: NeuralEngine, start: int = 0) -> None:
+        self._engine, self._detector = engine, VoiceDetector()
+        self._speller = Speller(engine.lecture) if engine.lecture else None
+        self._start = start
+        self._samples: Floats = np.zeros(0, np.float32)
+        self._speech: Floats = np.zeros(0, np.float32)
+        self._fixed, self._fixed_text = 0, ""  # frames whose partial text is not read again
+        self._shown, self._partial = 0, ""  # frames that the partial text covers
+
+    def use(self, lecture: Lecture) -> None:
+        """From the next segment on."""
+        self._engine.use(lecture)
+        self._speller = Speller(lecture)
+
+    def feed(self, samples: Floats) -> None:
+        self._samples = np.concatenate([self._samples, samples])
+        self._speech = np.concatenate([self._speech, self._detector.feed(samples)])
+
+    def step(self, waiting: Seconds = 0, finished: bool = False) -> Update | None:
+        """Do the most urgent thing, if anything is to be done. `waiting` is audio that has come and is not yet fed.
+
+        While any waits, no partial text is made, since it would be stale; if much does, the beam is narrowed.
+        """
+        if finished and len(self._samples) > len(self._speech) * FRAME:
+            self.feed(np.zeros(-len(self._samples) % FRAME, np.float32))
+        voiced = np.flatnonzero(self._speech > SPEECH)
+        silent = (int(voiced[0]) if len(voiced) else len(self._speech)) - frames_in(_MARGIN)
+        if silent > 0 and (len(voiced) or silent > frames_in(1)):
+            self._drop(silent)
+            return self._update()
+        if not len(voiced):
+            return None
+        if cut := self._cut(int(voiced[0])) or finished * len(self._speech):
+            return self._settle(cut, waiting + (len(self._speech) - cut) * FRAME_SECONDS)
+        fresh = np.count_nonzero(self._speech[self._shown :] > SILENCE)
+        pausing = fresh and self._speech[-frames_in(_MARGIN) :].max() < SILENCE
+        if not waiting and (pausing or (fresh and len(self._speech) - self._shown >= frames_in(_REFRESH))):
+            return self._refresh()
+        return None
+
+    def _cut(self, first: int) -> int:
+        longest = frames_in(_LONGEST)
+        for start, end in runs_of(self._speech[:longest] < SILENCE):
+            if start > first and end - start >= frames_in(np.interp(start * FRAME_SECONDS, _SEGMENTS, _PAUSES)):
+                return min(start + frames_in(_MARGIN), end - 2)
+        return self._quietest(longest // 2, longest) if len(self._speech) >= longest else 0
+
+    def _quietest(self, start: int, end: int) -> int:
+        return start + 1 + int(np.convolve(self._speech[start:end], np.ones(3), "valid").argmin())
+
+    def _settle(self, cut: int, behind: Seconds) -> Update:
+        width = next((width for seconds, width in _NARROWING if behind >= seconds), None)
+        words = self._read(0, cut, width)
+        self._drop(cut)
+        return replace(self._update(), words=tuple(words), width=width)
+
+    def _refresh(self) -> Update:
+        end, earliest = len(self._speech), self._fixed + frames_in(_TAIL)
+        pauses = runs_of(self._speech[earliest:] < SILENCE)
+        breaths = [earliest + (start + stop) // 2 for start, stop in pauses if stop - start >= frames_in(_BREATH)]
+        if not breaths and end - self._fixed > frames_in(_LONGEST_TAIL):
+            breaths = [self._quietest(earliest, end)]
+        if breaths:
+            self._fixed, self._fixed_text = breaths[-1], self._text(breaths[-1])
+        self._shown, self._partial = end, self._text(end)
+        return self._update()
+
+    def _text(self, end: int) -> str:
+        """The engine takes the end of what it reads for that of a sentence, which it need not be."""
+        read = " ".join(word.text for word in self._read(self._fixed, end, 1)).rstrip(".…-")
+        return f"{self._fixed_text} {read}".strip()
+
+    def _read(self, start: int, end: int, width: int | None) -> list[Word]:
+        speech, engine = self._speech[start:end], self._engine
+        if np.count_nonzero(speech > SPEECH) < frames_in(_LEAST_SPEECH):
+            return []
+        segment = segment_of(self._samples[start * FRAME : end * FRAME], speech, np.arange(start, end))
+        segment = replace(segment, start=segment.start + self._start / SAMPLE_RATE)
+        engine.settle_language(segment)
+        network = confusion_network(engine.decode(segment, engine.emphasis, width), consensus=width != 1)
+        words = rejoined(words_of(network, engine.calibration))
+        return self._speller.respell(words) if self._speller else words
+
+    def _drop(self, frames: int) -> None:
+        self._start += frames * FRAME
+        self._samples, self._speech = self._samples[frames * FRAME :], self._speech[frames:]
+        self._fixed, self._fixed_text, self._shown, self._partial = 0, "", 0, ""
+
+    def _update(self) -> Update:
+        return Update((), self._start, self._partial)
