@@ -5,21 +5,35 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints
+from adaptation.arrays import Floats
 from adaptation.ngram.kneser_ney import estimate
 from adaptation.ngram.mixing import fit_weights, interpolate, restrict
-from adaptation.ngram.model import BackoffModel
+from adaptation.ngram.model import BackoffModel, power
 from adaptation.ngram.pruning import prune
-from adaptation.ngram.sentences import Sentences, word_list
+from adaptation.ngram.scaling import scale
+from adaptation.ngram.sentences import MARKERS, Sentences, word_list
 from adaptation.progress import Progress, Reporter
 from adaptation.resources import Resources
+from adaptation.selection import closest_documents, frequencies, likeliest_sentences
 from adaptation.settings import MIXTURES
 from adaptation.text.corpus import Corpus
 
 _EARLIER = 0.15  # the weight of earlier lectures' transcripts, beside weights that sum to 1
 _UNIGRAM_SHARE = 0.15  # of its usual weight, for a background that knows no word order
-_CLOSEST_WORDS, _RELATED_WORDS = 300_000, 4_000_000
+_CLOSEST_WORDS, _RELATED_WORDS = 300_000, 12_000_000
+_SELECTED_WORDS = 1_500_000  # of the related ones
 _UNKNOWN = 1e-6  # the prior of <unk>, beside the vocabulary's probabilities
+_TOPIC = {"slides": 0.25, "closest documents": 0.5, "related documents": 0.25}  # whose word frequencies make it
+# How far each part is scaled toward the word frequencies of speech about the topic.
+_SCALING = {"background": 0.6, "closest documents": 0.6, "related documents": 0.6}
+# How much a part's weight rises after a word that it expected.
+_MOMENTUM = {
+    "background": 0.55,
+    "slides": 0.2,
+    "closest documents": 0.55,
+    "related documents": 0.3,
+    "earlier lectures": 0.3,
+}
 
 
 @dataclass(frozen=True)
@@ -37,46 +51,50 @@ def build_mixture(
     report: Reporter,
 ) -> Mixture:
     """Document 0 of the corpus is the slides. `vocabulary` gives each word's rough probability."""
-    settings, background = resources.settings, resources.background.model
+    settings, background = resources.settings, resources.background
     words = word_list(vocabulary)
     prior = np.array([max(vocabulary.get(word, _UNKNOWN), 1e-12) for word in words])
-    defaults = MIXTURES[settings.mixture]
+    defaults, plain = MIXTURES[settings.mixture], settings.mixture == "paper"
     given = dict(zip(defaults, settings.weights or defaults.values(), strict=True))
-    if background.order == 1 and not settings.weights and settings.mixture != "paper" and len(corpus) > 1:
+    if background.model.order == 1 and not settings.weights and not plain and len(corpus) > 1:
         given["background"] *= _UNIGRAM_SHARE
-    texts = {
-        name: corpus.sentences(numbers)
-        for name, numbers in _parts(corpus, closeness).items()
-        if name in given and len(numbers)
-    }
-    if earlier := resources.normalizer.sentences("\n\n".join(transcripts)):
-        texts["earlier lectures"], given["earlier lectures"] = (
-            Sentences.from_lists(earlier),
-            _EARLIER * sum(given.values()),
-        )
 
-    models = {"background": restrict(background, words, prior)}
+    models = {"background": restrict(background.model, words, prior)}
+    spoken = np.array([background.frequencies.get(word, 0) for word in words])
+    spoken = np.where(spoken > 0, spoken, power(models["background"].levels[0].logprob))
+    texts = {"slides and documents": corpus.text} if plain else _texts(corpus, closeness)
+    topic = np.average(
+        [frequencies(text, words) for text in texts.values()], 0, [_TOPIC.get(name, 1) for name in texts]
+    )
+    # The slides alone say too little of a topic's words to move the others.
+    target = spoken + (topic - spoken) * (0.55 if len(texts) > 1 else 0.15)
+    if "related documents" in texts:
+        texts["related documents"] = likeliest_sentences(texts["related documents"], words, target, _SELECTED_WORDS)
+    if earlier := resources.normalizer.sentences("\n\n".join(transcripts)):
+        texts["earlier lectures"] = Sentences.from_lists(earlier)
+        given["earlier lectures"] = _EARLIER * sum(given.values())
+
     for done, (name, text) in enumerate(texts.items()):
         report(Progress("language model", done, len(texts) + 1))
         models[name] = restrict(estimate(text, settings.order), words, prior)
+    for name in () if plain else _SCALING.keys() & models.keys():
+        factors = (
+            (target + 1e-6) / ((frequencies(texts[name], words) if name in texts else spoken) + 1e-6)
+        ) ** _SCALING[name]
+        factors[: len(MARKERS)] = 1
+        models[name] = scale(models[name], factors)
     report(Progress("language model", len(texts), len(texts) + 1))
-    weights = (
-        fit_weights(list(models.values()), resources.tuning) if resources.tuning else [given[name] for name in models]
-    )
-    model = prune(interpolate(list(models.values()), weights), most_ngrams=settings.max_ngrams)
-    return Mixture(model, {name: round(weight / sum(weights), 6) for name, weight in zip(models, weights, strict=True)})
+    parts = list(models.values())
+    weights = fit_weights(parts, resources.tuning) if resources.tuning else [given[name] for name in models]
+    mixed = interpolate(parts, weights, None if plain else [_MOMENTUM[name] for name in models])
+    shares = {name: round(weight / sum(weights), 6) for name, weight in zip(models, weights, strict=True)}
+    return Mixture(prune(mixed, most_ngrams=settings.max_ngrams), shares)
 
 
-def closest_documents(corpus: Corpus, closeness: Floats, words: int) -> Ints:
-    """The numbers of the closest documents, until they hold this many words."""
-    order = 1 + np.argsort(-closeness, kind="stable")
-    return order[: np.searchsorted(np.cumsum(np.diff(corpus.bounds)[order]), words) + 1]
-
-
-def _parts(corpus: Corpus, closeness: Floats) -> dict[str, Ints]:
-    return {
+def _texts(corpus: Corpus, closeness: Floats) -> dict[str, Sentences]:
+    parts = {
         "slides": np.array([0]),
         "closest documents": closest_documents(corpus, closeness, _CLOSEST_WORDS),
         "related documents": closest_documents(corpus, closeness, _RELATED_WORDS),
-        "slides and documents": np.arange(len(corpus)),
     }
+    return {name: corpus.sentences(numbers) for name, numbers in parts.items() if len(numbers)}

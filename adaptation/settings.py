@@ -9,7 +9,7 @@ from adaptation.errors import PrelectError
 
 # Each mixture's parts, and their weights.
 MIXTURES = {
-    "closeness": {"background": 0.55, "slides": 0.1, "closest documents": 0.15, "related documents": 0.2},
+    "closeness": {"background": 0.58, "slides": 0.12, "closest documents": 0.1, "related documents": 0.2},
     "paper": {"background": 0.5, "slides and documents": 0.5},
 }
 
@@ -32,7 +32,7 @@ class Settings:
     backgrounds: tuple[Path, ...] = ()  # or the first of these that is in the lecture's language, if one is
     books: Path | None = None  # imported Google Books counts; None: estimates from wordfreq
     vocabulary_size: int = 40_000
-    ranking: str = "blend"
+    ranking: str = "learned"
     mixture: str = "closeness"  # which lecture models join the background: "closeness" or "paper"
     weights: tuple[float, ...] | None = None  # the background's first; None: the mixture's own
     fit_text: Path | None = None  # speech like the lecture's, such as an earlier transcript, to fit the weights to

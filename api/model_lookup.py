@@ -5,6 +5,7 @@ No argument names the event, but the path does: Opencast keeps a track under `me
 
 import re
 import zipfile
+from itertools import pairwise
 from pathlib import Path
 
 import requests
@@ -19,7 +20,7 @@ _PATIENCE = 10, 120  # seconds to connect, and between two pieces of the reply
 def names_for(media: Path, given: str) -> list[str]:
     """The likeliest first."""
     parts = media.absolute().parts
-    packages = [name for folder, name in zip(parts, parts[1:-1], strict=False) if folder == "mediapackage"]
+    packages = [name for folder, name in pairwise(parts[:-1]) if folder == "mediapackage"]
     return list(dict.fromkeys(filter(None, [*packages, *_UUID.findall("/".join(parts)), media.stem, given])))
 
 

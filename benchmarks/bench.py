@@ -43,6 +43,25 @@ class Bench:
         self.shared, self.data, self.work = shared, shared / "data", work
         self.lectures = [path for path in sorted((self.data / "lectures").iterdir()) if "-fr-" not in path.name]
         self.talks = sorted((self.data / "talks").iterdir())
+        self.speech = [path for path in sorted((self.data / "speech").iterdir()) if "fleurs" not in path.name]
+
+    @cached_property
+    def synthetic(self) -> list[Path]:
+        """A synthetic talk for each lecture, named as it is."""
+        from benchmarks.synthetic import make_talk
+
+        return [
+            make_talk(lecture, number, self.work / "synthetic" / lecture.name)
+            for number, lecture in enumerate(self.lectures)
+        ]
+
+    def model(self, talk: Path, documents: bool = True) -> Path:
+        """A talk's or lecture's model, from the library or from its slides alone. It stays in the work folder."""
+        model = self.work / ("models" if documents else "slide-models") / talk.name
+        if not model.exists():
+            lecture = next(folder for folder in [*self.talks, *self.lectures] if folder.name == talk.name)
+            self.adapt(lecture, model, "--source", self.library if documents else "none")
+        return model
 
     def prelect(self, *arguments: object, variables: dict[str, str] | None = None) -> Cost:
         return timed(sys.executable, "-m", "api.cli", *arguments, variables=variables)

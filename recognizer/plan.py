@@ -12,11 +12,13 @@ STEPS = {
     "weights": 2,  # refit the mixture to the first pass
     "heard": 2,  # favour terms heard with confidence
     "slides": 2,  # follow the lecture through its slides
+    "passages": 2,  # favour the words of the documents' passages that are closest to each segment
     "sounds": 2,  # try terms that sound like a doubtful word
     "vtln": 2,
     "mllr": 2,
     "rescore": 3,  # with the full n-gram model
     "consensus": 3,
+    "mend": 3,  # replace what is no word by the term that it sounds like
     "channels": 1,  # also decode the two best microphones on their own
 }
 COMBINATIONS = ("cnc", "rover")

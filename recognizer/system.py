@@ -11,7 +11,7 @@ from recognizer.audio.speech import Speech
 from recognizer.engines.base import Engine
 from recognizer.focus.doubts import Doubts
 from recognizer.focus.lecture import Emphasis
-from recognizer.focus.refitting import Heard, refit
+from recognizer.focus.refitting import Heard, new_words, refit
 from recognizer.journal import Journal, digest
 from recognizer.lattice.confidence import words_of
 from recognizer.lattice.graph import Lattice, bare
@@ -38,6 +38,7 @@ class System:
 
     def __init__(self, engine: Engine, steps: frozenset[str], shop: Shop, rank: int | None = None) -> None:
         self.engine, self.steps, self.rank, self._shop = engine, steps & engine.possible, rank, shop
+        self._lecture = engine.lecture
         count = len(shop.speech.utterances)
         self._keys = [""] * count
         self._emphases = [engine.emphasis] * count
@@ -59,7 +60,14 @@ class System:
         pending = self._refocus()
         if not (self.engine.fits_voices and self.steps & {"vtln", "mllr"}):
             self._decode(sorted(pending), "second pass")
-            return
+        else:
+            self._decode_by_voice(speakers, reference, pending)
+        if self._lecture and self.engine.lecture is not self._lecture:  # another channel may use the engine next
+            self.engine.use(self._lecture)
+
+    def _decode_by_voice(
+        self, speakers: Sequence[int], reference: Sequence[Sequence[Word]] | None, pending: set[int]
+    ) -> None:
         utterances = self._shop.speech.utterances
         for speaker in sorted(set(speakers)):
             own = [number for number, other in enumerate(speakers) if other == speaker]
@@ -74,22 +82,31 @@ class System:
             self._decode([number for number in own if number in unsure | pending], "second pass")
 
     def third_pass(self) -> None:
-        rescoring = self.engine.lecture and "rescore" in self.steps
-        if not rescoring and "consensus" not in self.steps:
-            return
+        steps = self.steps if self._lecture else self.steps & {"consensus"}
+        doubts = Doubts(self._lecture) if self._lecture and "mend" in steps else None
         for number, emphasis in enumerate(self._emphases):
             self._shop.report(Progress("rescoring", number, len(self._keys)))
-            lattice = self.lattice(number)
-            if rescoring:
-                self._keys[number] = key = digest("rescored", self._keys[number], emphasis)
-                self._shop.journal[key] = lattice = self.engine.rescore(lattice, emphasis)
-            self.networks[number] = self.engine.written(confusion_network(lattice, "consensus" in self.steps))
+            if "rescore" in steps:
+                self._replace(number, "rescored", self.engine.rescore(self.lattice(number), emphasis))
+            if steps & {"rescore", "consensus"}:
+                self._read(number, "consensus" in steps)
+            if doubts:
+                self.networks[number] = doubts.mended(self.networks[number], emphasis)
+
+    def _replace(self, number: int, how: str, lattice: Lattice) -> None:
+        self._keys[number] = key = digest(how, self._keys[number])
+        self._shop.journal[key] = lattice
+
+    def _read(self, number: int, consensus: bool = False) -> None:
+        self.networks[number] = self.engine.written(confusion_network(self.lattice(number), consensus))
 
     def _refocus(self) -> set[int]:
-        """Give each segment its own emphasis, and name those whose words that could change."""
-        lecture, engine = self.engine.lecture, self.engine
-        if not lecture or not self.steps & {"weights", "heard", "slides", "sounds"}:
+        """Give each segment its own emphasis, and name those to decode again. The others are only rescored."""
+        lecture, engine = self._lecture, self.engine
+        if not lecture or not self.steps & {"weights", "heard", "slides", "passages", "sounds"}:
             return set()
+        if "heard" in self.steps and (new := new_words(lecture, list(map(self.words, range(len(self._keys)))))):
+            engine.use(lecture := lecture.extended(heard=new))
         heard = [
             [
                 Heard(part, word.confidence, engine.expected(part, link))
@@ -103,13 +120,17 @@ class System:
             ]
             for number in range(len(self._keys))
         ]
-        doubts, pending = Doubts(lecture, "sounds" in self.steps), set()
+        doubts, pending = Doubts(lecture), set()
         for number, emphasis in enumerate(refit(lecture, engine.emphasis, heard, self.steps)):
-            emphasis = doubts.with_suspects(emphasis, self.words(number))
-            if doubts.could_change(self.networks[number], self.words(number), engine.gains(emphasis)):
+            emphasis = doubts.with_suspects(emphasis, self.words(number)) if "sounds" in self.steps else emphasis
+            self._emphases[number], gains = emphasis, engine.gains(emphasis)
+            if doubts.could_change(self.words(number), gains):
                 pending.add(number)
-            if number in pending or engine.fits_voices:
-                self._emphases[number] = emphasis
+            else:
+                before = self.lattice(number)
+                self._replace(number, "emphasized", after := before.favouring(gains))
+                if [link[:3] for link in before.best_path] != [link[:3] for link in after.best_path]:
+                    self._read(number)
         return pending
 
     def _decode(self, numbers: Iterable[int], stage: str) -> None:
@@ -140,5 +161,5 @@ class System:
         shop = self._shop
         if decoding:
             shop.journal[self._keys[number]] = decoding.result()
-        self.networks[number] = self.engine.written(confusion_network(self.lattice(number), consensus=False))
+        self._read(number)
         shop.report(Progress(stage, round(shop.speech.utterances[number].end), round(shop.speech.duration)))

@@ -2,11 +2,21 @@
 
 from collections.abc import Sequence
 
+from typing import NamedTuple
+
 from recognizer.lattice.combination import combine_networks, rover
 from recognizer.lattice.confidence import COMBINED, words_of
 from recognizer.lattice.network import Network
 from recognizer.system import System
 from recognizer.transcript import Word
+
+
+class Ballot(NamedTuple):
+    """One system's reading of one segment."""
+
+    network: Network
+    words: Sequence[Word]
+    trust: float
 
 
 def vote(systems: Sequence[System], method: str) -> list[list[Word]]:
@@ -15,21 +25,23 @@ def vote(systems: Sequence[System], method: str) -> list[list[Word]]:
     if len(systems) == 1:
         return [systems[0].words(number) for number in numbers]
     ranked = sorted(systems, key=lambda system: -system.engine.trust)  # the first has most say in punctuation
-    return [words_of(combination(ranked, number, method), COMBINED) for number in numbers]
+    ballots = (
+        [Ballot(each.networks[number], each.words(number), each.engine.trust) for each in ranked] for number in numbers
+    )
+    return [words_of(combination(segment, method), COMBINED) for segment in ballots]
 
 
-def combination(systems: Sequence[System], number: int, method: str) -> Network:
+def combination(ballots: Sequence[Ballot], method: str) -> Network:
     if method == "rover":
-        return rover([system.words(number) for system in systems])
-    networks = [_calibrated(system.networks[number], system.words(number)) for system in systems]
-    return combine_networks(networks, [system.engine.trust for system in systems])
+        return rover([ballot.words for ballot in ballots])
+    return combine_networks(list(map(_calibrated, ballots)), [ballot.trust for ballot in ballots])
 
 
-def _calibrated(network: Network, words: Sequence[Word]) -> Network:
+def _calibrated(ballot: Ballot) -> Network:
     """Each slot's posteriors scaled so that its chosen word has its confidence, which engines can be compared by."""
-    confidences = iter(word.confidence for word in words)
+    confidences = iter(word.confidence for word in ballot.words)
     calibrated = []
-    for slot in network:
+    for slot in ballot.network:
         scale = min(1, next(confidences) / max(slot[0].posterior, 1e-6)) if slot[0].text else _SILENCE
         calibrated.append(tuple(option._replace(posterior=option.posterior * scale) for option in slot))
     return calibrated

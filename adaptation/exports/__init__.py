@@ -31,7 +31,7 @@ FORMATS = {
 
 
 def export(model: "LectureModel", name: str, path: Path) -> None:
-    """Write the format `name` to `path`. Its function has that name, in `corpora` if it is large and else in `lists`."""
+    """A format's function has its name, and is in `corpora` if it is large and else in `lists`."""
     if name not in FORMATS:
         raise PrelectError(f"there is no format {name!r}; use one of {', '.join(FORMATS)}")
     if FORMATS[name].large:

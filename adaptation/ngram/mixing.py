@@ -49,10 +49,13 @@ def check_weights(weights: Sequence[float], count: int) -> None:
         raise PrelectError(f"the weights {list(weights)} make no mixture; give numbers from 0 up, not all of them 0")
 
 
-def interpolate(models: Sequence[BackoffModel], weights: Sequence[float]) -> BackoffModel:
+def interpolate(
+    models: Sequence[BackoffModel], weights: Sequence[float], momentum: Sequence[float] | None = None
+) -> BackoffModel:
     """One normalized model that lists every n-gram of any model, with its exact mixture probability.
 
-    The models must share a vocabulary. Weights are scaled to sum to 1.
+    The models must share a vocabulary. Weights are scaled to sum to 1. With `momentum`, they depend on the context: a
+    model's weight is multiplied by how well it expected the context's last word, to this power.
     """
     check_weights(weights, len(models))
     shares = np.array(weights) / sum(weights)
@@ -74,6 +77,7 @@ def interpolate(models: Sequence[BackoffModel], weights: Sequence[float]) -> Bac
         suffix = np.empty(len(union), np.int32)
         for number in present:
             suffix[rows[number]] = places[number][models[number].levels[index].suffix]
+        local = shares[:, None] if momentum is None else _after_contexts(scores, shares, momentum)
         for number, model in enumerate(models):
             scores[number] = scores[number][suffix]
             if number in rows:
@@ -82,11 +86,27 @@ def interpolate(models: Sequence[BackoffModel], weights: Sequence[float]) -> Bac
                 scores[number] += backoff[context]
                 scores[number][rows[number]] = model.levels[index].logprob
                 places[number] = rows[number]
-        levels.append(Level(context, word, suffix, _weighted(scores, shares), np.zeros(len(union), np.float32)))
+        levels.append(
+            Level(
+                context,
+                word,
+                suffix,
+                _weighted(scores, (row if momentum is None else row[context] for row in local)),
+                np.zeros(len(union), np.float32),
+            )
+        )
     return BackoffModel(models[0].words, tuple(levels)).normalized()
 
 
-def _weighted(scores: Sequence[Floats], shares: Floats) -> Floats:
+def _after_contexts(scores: Sequence[Floats], shares: Floats, momentum: Sequence[float]) -> Floats:
+    """Models by contexts."""
+    expected = np.exp(np.array(scores) * np.float32(np.log(10))) + np.float32(1e-9)
+    lead = np.clip(expected / expected.mean(axis=0), 0.0025, None) ** np.array(momentum, np.float32)[:, None]
+    lead *= shares[:, None].astype(np.float32)
+    return np.asarray(lead / lead.sum(axis=0))
+
+
+def _weighted(scores: Sequence[Floats], shares: Iterable[Floats]) -> Floats:
     total = np.zeros(len(scores[0]))
     for share, score in zip(shares, scores, strict=True):
         total += share * power(score)

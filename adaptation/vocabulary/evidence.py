@@ -34,6 +34,7 @@ class Evidence:
     common: Mask  # topic-independent
     slides: Floats  # counts
     kin: Floats  # for a word that the slides lack: a count lent by other forms of it, or by corrected transcripts
+    relatives: Floats  # how often the slides have another form of it
     topical: Floats  # share of the documents, weighted by their closeness
     spoken: Floats  # probability in the background
     general: Floats  # frequency in wordfreq
@@ -89,6 +90,7 @@ class Evidence:
             values(dict.fromkeys(profile.common_words, 1)) > 0,
             slides,
             lent,
+            values({other: slides[row] for row in np.flatnonzero(slides) for other in profile.inflect(words[row])}),
             topical / max(topical.sum(), 1e-300),
             values(background),
             general,

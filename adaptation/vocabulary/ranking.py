@@ -11,12 +11,15 @@ from adaptation.errors import PrelectError
 from adaptation.vocabulary.evidence import Evidence
 from adaptation.vocabulary.feature_names import NAMES, feature_number
 from adaptation.vocabulary.gmm import GmmRanker
+from adaptation.vocabulary.learned import learned
 
 Ranker = Callable[[Evidence], Floats]  # a score for each word; higher is better
 
 
 def ranker_for(name: str) -> Ranker:
-    """`blend`, a feature's name or number, `A+B` or `A+B:ALPHA`, or `gmm:FILE`."""
+    """`learned`, `blend`, a feature's name or number, `A+B` or `A+B:ALPHA`, or `gmm:FILE`."""
+    if name == "learned":
+        return learned
     if name == "blend":
         return Evidence.blend
     if name.startswith("gmm:"):
@@ -28,7 +31,9 @@ def ranker_for(name: str) -> Ranker:
             lambda evidence: evidence.features.scaled()[:, columns] @ [alpha, 1 - alpha]
         )  # equation 2
     if not re.fullmatch(r"[\w-]+", name):
-        raise PrelectError(f"there is no ranking {name!r}; use blend, {NAMES[0]}, doc+voccount:0.5 or gmm:FILE")
+        raise PrelectError(
+            f"there is no ranking {name!r}; use learned, blend, {NAMES[0]}, doc+voccount:0.5 or gmm:FILE"
+        )
     column = feature_number(name)
     return _among_collected(lambda evidence: evidence.features.values[:, column])  # equation 1
 

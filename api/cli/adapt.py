@@ -36,7 +36,7 @@ def add_settings(parser: Parser) -> None:
         "or none; may be repeated (default: wikipedia and arxiv)",
     )
     add("--vocabulary-size", type=positive, metavar="N", help="default: 40000")
-    add("--ranking", metavar="NAME", help="blend (default), a feature, doc+voccount[:ALPHA] or gmm:FILE")
+    add("--ranking", metavar="NAME", help="learned (default), blend, a feature, doc+voccount[:ALPHA] or gmm:FILE")
     add("--preset", metavar="NAME", help="`paper` follows Maergner et al. 2011; other flags still apply")
     add("--allow-network", dest="allow_networks", action="append", metavar="CIDR", help="admit a private network")
     add("--contact", metavar="ADDRESS", help="your e-mail or web address, which sites see in the User-Agent")

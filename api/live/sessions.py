@@ -166,4 +166,5 @@ class Session:
 
 
 def _word(fields: dict[str, Any]) -> Word:
-    return Word(**fields | {"alternatives": tuple(Alternative(**other) for other in fields["alternatives"])})
+    fields["alternatives"] = tuple(Alternative(**other) for other in fields["alternatives"])
+    return Word(**fields)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sqlalchemy import Select, func, select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from api.service import decisions, lifecycle, transcripts, versions
@@ -222,7 +222,7 @@ class Captions:
     live: bool = False
 
 
-def _live_lines(lecture_id: str, *columns: Any) -> Select[Any]:
+def _live_lines(lecture_id: str, *columns: Any) -> Any:
     found = (
         select(*columns).select_from(Line).join(Recording).join(LiveSession, LiveSession.recording_id == Recording.id)
     )

@@ -75,8 +75,8 @@ def line_of(recording: Recording, number: int, cue: Cue) -> Line:
 def recognized(line: Line) -> list[Word]:
     """A row may end after its confidence."""
     return [
-        Word(*row[:5], alternatives=tuple(Alternative(*other) for others in row[5:] for other in others))
-        for row in line.words
+        Word(text, start, end, confidence, speaker, tuple(Alternative(*other) for other in others or ()))
+        for text, start, end, confidence, speaker, others in ([*row, None, None][:6] for row in line.words)
     ]
 
 

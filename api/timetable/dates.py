@@ -22,7 +22,7 @@ class _Names(parser.parserinfo):
     """English, German and French."""
 
     MONTHS = [  # noqa: RUF012
-        tuple(names.split())
+        tuple(names.split())  # type: ignore[misc]
         for names in (
             "Jan January Januar Jänner janvier janv",
             "Feb February Februar février févr",

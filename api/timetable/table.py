@@ -13,7 +13,7 @@ from api.timetable.entries import Entry, Reading, Timetable, short, without_mark
 _COLUMNS = {
     "id": "id, uid, external id, event id, termin id",
     "title": "title, subject, summary, lecture, event, topic, name, titel, betreff, thema, titre, objet, sujet, intitulé",
-    "course": "course, module, course code, course name, kurs, modul, veranstaltung, lehrveranstaltung, cours, matière",
+    "course": "course, module, course code, kurs, modul, veranstaltung, lehrveranstaltung, cours",
     "day": "date, start date, first date, datum, startdatum, beginnt am, date de début",
     "start": "start, starts at, begin, beginn, début, dtstart, start time, time, uhrzeit, zeit, von, startzeit, "
     "beginnt um, heure, heure de début",
@@ -113,7 +113,9 @@ def _entries(row: Row, reading: Reading, day_first: bool, repeated: bool, timeta
     if days and "until" not in row:
         raise PrelectError("a repeating lecture has no end; add a column until")
     cancelled = marked or row.get("cancelled", "").lower() in _YES or bool(_CALLED_OFF.search(row.get("status", "")))
-    details = {role: row[role] for role in ("course", "lecturer", "language", "slides_url") if role in row}
+    details: dict[str, str] = {
+        role: row[role] for role in ("course", "lecturer", "language", "slides_url") if role in row
+    }
     identified = "id" in row and not repeated
     series = row["id"] if identified else " ".join(filter(None, (row.get("id"), row.get("course"), title)))
     if not days:

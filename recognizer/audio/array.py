@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from adaptation.arrays import Floats
 from recognizer.audio.media import SAMPLE_RATE
@@ -77,7 +78,7 @@ def _steer(ranked: Sequence[Microphone], start: int) -> list[_Tap]:
     return [tap._replace(weight=tap.weight * loudness / total) for tap in taps]
 
 
-def _delay(cross: Floats) -> tuple[int, int, bool]:
+def _delay(cross: NDArray[np.complex128]) -> tuple[int, int, bool]:
     """By the phase transform (GCC-PHAT): the delay, the polarity, and whether the two hear the same at all."""
     phases = np.zeros_like(cross)
     phases[_BAND] = cross[_BAND] / (np.abs(cross[_BAND]) + 1e-12)

@@ -70,6 +70,7 @@ class Speech:
                 track.append(block)
             return Microphone(track)
 
+        sources: dict[int | None, Microphone]
         if len(microphones) == 1:
             sources = {None: microphones.pop()}
         elif kind == "headsets":

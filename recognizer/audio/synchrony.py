@@ -41,18 +41,20 @@ def clock_of(other: Track, first: Track) -> Clock | None:
         if abs(later - time) > 3 * _WINDOW and abs(drift := (other_offset - offset) / (later - time)) < _MOST_DRIFT:
             lines.append((offset - drift * time, drift))
 
-    def agreeing(line: tuple[float, float]) -> int:
-        return sum(abs(line[0] + line[1] * time - offset) < _AGREEMENT for time, offset in points)
+    def agreeing(line: tuple[float, float]) -> list[tuple[float, int]]:
+        return [(time, offset) for time, offset in points if abs(line[0] + line[1] * time - offset) < _AGREEMENT]
 
-    if lines and agreeing(best := max(lines, key=agreeing)) > 1:
-        return Clock(best[0] * HOP, best[1])
+    if len(agreed := max(map(agreeing, lines), key=len, default=[])) > 1:
+        times, offsets = np.array(agreed).T
+        slope = float(np.polyfit(times, offsets, 1)[0]) if np.ptp(times) > 3 * _WINDOW else 0.0
+        return Clock(float(np.mean(offsets - slope * times)) * HOP, slope)
     fit, place, start = max(matches)
     return Clock((start - place) * HOP) if fit > _ALONE else None
 
 
 def _shape(track: Track) -> Floats:
     """Log loudness without its trend, which is much the same at any distance and gain."""
-    level = np.log(track.power + 2 * track.noise(), dtype=np.float64)
+    level: Floats = np.log(track.power + 2 * track.noise(), dtype=np.float64)
     if len(level) < _TREND:
         return level
     return np.asarray(level - np.convolve(np.pad(level, _TREND // 2, "edge"), np.full(_TREND, 1 / _TREND), "valid"))

@@ -33,6 +33,10 @@ class Engine(ABC):
     def settle_language(self, first: Segment) -> None:  # noqa: B027
         """Called with the first speech, before any is decoded."""
 
+    def use(self, lecture: Lecture) -> None:
+        """The same model with more words, from now on."""
+        self.lecture = lecture
+
     def fit_voice(self, examples: Sequence[Example], steps: Collection[str]) -> None:  # noqa: B027
         """Adapt to the speaker of these segments, until this is called again."""
 

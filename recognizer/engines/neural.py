@@ -42,7 +42,7 @@ class NeuralEngine(Engine):
         self._decoder, self._pieces, self.lecture = StepDecoder(converted), pieces, lecture
         self.identity = repr((converted.name, self.search, self.weights))
         self.emphasis = Emphasis(self.weights.slides, self.weights.documents)
-        self._fusion = None
+        self._fusion: Fusion | None = None
         if lecture:
             self.use(lecture)
 
@@ -60,11 +60,9 @@ class NeuralEngine(Engine):
         if self.lecture and emphasis != self.emphasis:
             rewards = Rewards(self.lecture.unigrams, emphasis, self.weights)
             fusion = Fusion(self._spellings, rewards, self.lecture.ngrams, self.weights)
-        times = np.arange(1 + int(segment.duration / self.frame)) * self.frame
-        spoken = sum((np.clip(times - start, 0, end - start) for start, end in segment.voiced), 0 * times)
-        step = self._decoder.listen(self._encode(segment.samples), len(times))
+        step = self._decoder.listen(self._encode(segment.samples), 1 + int(segment.duration / self.frame))
         most_tokens = min(8 + int(self.most_tokens_a_second * segment.duration), self.most_tokens)
-        ended = beam_search(step, self._pieces, fusion, search, most_tokens, spoken)
+        ended = beam_search(step, self._pieces, fusion, search, most_tokens)
         return word_lattice(ended, self._pieces, segment, self.frame, _SCALES)
 
     def expected(self, word: str, link: Link) -> float:

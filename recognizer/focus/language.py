@@ -34,7 +34,7 @@ class FullNgrams:
 
     def __init__(self, lecture: Lecture, emphasis: Emphasis, beside: float | None = None) -> None:
         self._ngrams, self._emphasized, self._beside = lecture.ngrams, Emphasized(lecture, emphasis), beside
-        self._opening = kenlm.State()
+        self._opening: Hashable = kenlm.State()
         self._ngrams.BeginSentenceWrite(self._opening)
         self._spoken = lru_cache(None)(
             lambda text: [bare(text)] if bare(text) in self._ngrams else lecture.normalizer.words(text)

@@ -39,7 +39,8 @@ class Emphasis:
 class Unigrams:
     """The vocabulary in sorted order, with each word's probability in general, on the slides and in the documents."""
 
-    def __init__(self, entries: Iterable[WordEntry]) -> None:
+    def __init__(self, entries: Iterable[WordEntry], prefixes: tuple[str, ...] = ()) -> None:
+        self.prefixes = prefixes
         ordered = sorted(entries, key=lambda entry: entry.word)
         self.words = [entry.word for entry in ordered]
         self.rows = {word: row for row, word in enumerate(self.words)}
@@ -66,9 +67,17 @@ def starting(words: list[str], letters: str) -> slice:
 class Lecture:
     """Each part is loaded once, when it is first needed, and shared by all engines."""
 
-    def __init__(self, model: LectureModel, added: Iterable[str] = (), earlier: "Lecture | None" = None) -> None:
-        """`added` are further terms, as they are written. An `earlier` one of the same model lends its n-grams."""
-        self.model, self.added, self._earlier = model, tuple(added), earlier
+    def __init__(self, model: LectureModel, added: Iterable[str] = ()) -> None:
+        """`added` are further terms, as they are written."""
+        self.model, self.added = model, tuple(added)
+        self._heard: tuple[str, ...] = ()
+        self._base: Lecture | None = None
+
+    def extended(self, added: Iterable[str] = (), heard: Iterable[str] = ()) -> "Lecture":
+        """With more terms; or with more words, in spoken form, that an emphasis can then favour."""
+        lecture = Lecture(self.model, (*self.added, *added))
+        lecture._heard, lecture._base = (*self._heard, *heard), self
+        return lecture
 
     @cached_property
     def terms(self) -> list[Term]:
@@ -79,10 +88,25 @@ class Lecture:
         """An added term counts as it would have when the model was built."""
         entries = {entry.word: entry for entry in self.model.entries}
         count = max(_LEAST_ADDED, _ADDED * sum(entry.slides for entry in entries.values()))
-        for word in (word for display in self.added for word in self.normalizer.words(display)):
+        added = [word for display in self.added for word in self.normalizer.words(display)]
+        for word in (*self._heard, *added):
             entry = entries.get(word) or WordEntry(word, word, 0, 0, 0, word_frequency(word, self.model.language), "")
-            entries[word] = replace(entry, slides=max(entry.slides, count * (entry.general < _RARE)))
+            entries[word] = replace(entry, slides=max(entry.slides, count * (word in added and entry.general < _RARE)))
+        for word, variant in self.variants.items():
+            entries[variant] = replace(entries[variant], slides=entries[word].slides)
         return list(entries.values())
+
+    @cached_property
+    def variants(self) -> dict[str, str]:
+        """For a rare word of the slides, the other spelling that an engine may prefer, unless the slides have both."""
+        known = {entry.word: entry for entry in self.model.entries}
+        return {
+            word: variant
+            for word, entry in known.items()
+            if entry.slides and entry.general < _RARE
+            for variant in self.normalizer.profile.variants(word)
+            if variant in known and not known[variant].slides
+        }
 
     @cached_property
     def identity(self) -> str:
@@ -90,15 +114,15 @@ class Lecture:
         files = sorted(
             (path.name, path.stat().st_size, path.stat().st_mtime_ns) for path in self.model.folder.iterdir()
         )
-        return digest(self.model.manifest.get("checksums"), files, self.added)
+        return digest(self.model.manifest.get("checksums"), files, self.added, self._heard)
 
     @cached_property
     def unigrams(self) -> Unigrams:
-        return Unigrams(self.entries)
+        return Unigrams(self.entries, self.normalizer.profile.prefixes)
 
     @cached_property
     def ngrams(self) -> Any:
-        return self._earlier.ngrams if self._earlier else load_kenlm(self.model.arpa)
+        return self._base.ngrams if self._base else load_kenlm(self.model.arpa)
 
     @cached_property
     def normalizer(self) -> Normalizer:

@@ -9,11 +9,14 @@ import numpy as np
 from adaptation.arrays import Floats
 from recognizer.focus.lecture import Emphasis, Lecture
 from recognizer.focus.slides import Deck
+from recognizer.lattice.graph import bare
+from recognizer.transcript import Word
 
-_SURE = 0.8  # the confidence from which a heard word is favoured elsewhere
+_SURE = 0.6  # the confidence from which a heard word is favoured elsewhere
+_NEW = 1.3  # the summed confidence from which an unknown word joins the vocabulary
 _TERM = 1e-4  # and the general frequency below which it is
 _LEAST_HEARD = 1000  # a shorter recording does not make each of its words likelier
-_HEARD, _SHOWING = 0.3, 0.15  # their weights, unless refitted
+_HEARD, _SHOWING, _PASSAGES = 0.3, 0.15, 0.1  # their weights, unless refitted
 _PRIOR = 200  # words' worth of belief in the weights as they were
 
 
@@ -30,39 +33,36 @@ def refit(
     unigrams = lecture.unigrams
     known = [[entry for entry in heard if entry.word in unigrams.rows] for heard in segments]
     nothing: list[dict[str, float]] = [{} for _ in known]
-    elsewhere = _heard_elsewhere(lecture, known) if "heard" in steps else nothing
-    showing = _showing(lecture, known) if "slides" in steps else nothing
-    weights = np.array([1, usual.slides, usual.documents, _HEARD, _SHOWING])
-    rows = [
-        (
-            entry.confidence,
-            entry.expected,
-            unigrams.slides[unigrams.rows[entry.word]],
-            unigrams.documents[unigrams.rows[entry.word]],
-            others.get(entry.word, 0),
-            slide.get(entry.word, 0),
-        )
-        for heard, others, slide in zip(known, elsewhere, showing, strict=True)
-        for entry in heard
+    counts = [_summed(heard) for heard in known]
+    parts = [
+        _heard_elsewhere(lecture, known) if "heard" in steps else nothing,
+        _showing(lecture, counts) if "slides" in steps else nothing,
+        _passages(lecture, counts) if "passages" in steps else nothing,
     ]
-    if "weights" in steps and rows:
-        table = np.array(rows)
-        weights = _likeliest(table[:, 1:], table[:, 0], weights)
-    _, slides, documents, heard, current = (weights / weights[0]).round(4).tolist()
-    return [
-        Emphasis(
-            slides,
-            documents,
-            {word: heard * others.get(word, 0) + current * slide.get(word, 0) for word in sorted({*others, *slide})},
-        )
-        for others, slide in zip(elsewhere, showing, strict=True)
-    ]
+    weights = np.array([1, usual.slides, usual.documents, _HEARD, _SHOWING, _PASSAGES])
+    if "weights" in steps and any(known):
+        entries = [(place, entry) for place, heard in enumerate(known) for entry in heard]
+        rows = [unigrams.rows[entry.word] for _, entry in entries]
+        columns = [[entry.expected for _, entry in entries], unigrams.slides[rows], unigrams.documents[rows]]
+        # Passages were chosen by these very words, so they would seem better than they are, and keep their weight.
+        columns += [[part[place].get(entry.word, 0) for place, entry in entries] for part in parts[:-1]]
+        fitted = _likeliest(np.array(columns).T, np.array([entry.confidence for _, entry in entries]), weights[:-1])
+        weights[:-1] = fitted / fitted[0]
+    _, slides, documents, *shares = weights.round(4).tolist()
+    emphases = []
+    for expected in zip(*parts, strict=True):
+        words: defaultdict[str, float] = defaultdict(float)
+        for share, probabilities in zip(shares, expected, strict=True):
+            for word, probability in probabilities.items():
+                words[word] += share * probability
+        emphases.append(Emphasis(slides, documents, dict(words)))
+    return emphases
 
 
 def _likeliest(probabilities: Floats, counts: Floats, before: Floats) -> Floats:
     """Mixture weights, by expectation maximization. `probabilities` is words by parts."""
     prior = (before + 0.01) / (before + 0.01).sum()
-    weights = prior
+    weights: Floats = prior
     for _ in range(50):
         weights = weights * (counts / (probabilities @ weights) @ probabilities) + _PRIOR * prior
         weights /= weights.sum()
@@ -89,9 +89,24 @@ def _heard_elsewhere(lecture: Lecture, segments: Sequence[Sequence[Heard]]) -> l
     ]
 
 
-def _showing(lecture: Lecture, segments: Sequence[Sequence[Heard]]) -> list[dict[str, float]]:
+def _showing(lecture: Lecture, counts: Sequence[dict[str, float]]) -> list[dict[str, float]]:
     deck = Deck([lecture.normalizer.words(slide.text) for slide in lecture.model.slides], lecture.unigrams)
-    return [deck.expected(showing) for showing in deck.follow([_summed(heard) for heard in segments])]
+    return [deck.expected(showing) for showing in deck.follow(counts)]
+
+
+def _passages(lecture: Lecture, counts: Sequence[dict[str, float]]) -> list[dict[str, float]]:
+    from recognizer.focus.passages import Passages  # scipy is slow to import
+
+    return Passages(lecture).expected(counts)
+
+
+def new_words(lecture: Lecture, segments: Sequence[Sequence[Word]]) -> list[str]:
+    """Words outside the vocabulary that were heard again and again, as a name that is on no slide may be."""
+    totals = _summed([Heard(bare(word.text), word.confidence, 0) for words in segments for word in words])
+    spells = lecture.normalizer.profile.spells
+    return sorted(
+        word for word, total in totals.items() if total >= _NEW and word not in lecture.unigrams.rows and spells(word)
+    )
 
 
 def _summed(heard: Sequence[Heard]) -> dict[str, float]:

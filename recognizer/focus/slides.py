@@ -59,7 +59,7 @@ class Deck:
             showing[place] *= later / (showing[place] @ later)
             later = moves @ (later * fits[place])
             later /= later.sum()
-        return showing
+        return np.asarray(showing)
 
     def expected(self, showing: Floats) -> dict[str, float]:
         """Each word's share of the slides that may be showing."""

@@ -122,6 +122,11 @@ class Lattice:
             node = through[node].source
         return path[::-1]
 
+    def favouring(self, gains: Mapping[str, float]) -> "Lattice":
+        """With these amounts added to the language scores of these words."""
+        links = (link._replace(language=link.language + gains.get(bare(link.word), 0)) for link in self.links)
+        return Lattice(self.times, tuple(links), self.scales)
+
     def pruned(self, least: float, most_links: int) -> "Lattice":
         """Without the links of a lower posterior, and with about this many at most. The best path stays."""
         least = max([least, *sorted(self.posteriors, reverse=True)[most_links : most_links + 1]])

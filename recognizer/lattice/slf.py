@@ -44,7 +44,7 @@ def write_slf(lattice: Lattice, name: str) -> str:
 
 
 def _escaped(word: str) -> str:
-    return re.sub(r"""[\\\s]|^["']""", lambda match: "\\" + match[0].replace("\n", " "), word)
+    return re.sub(r"""[\\\s]|^["'<\[+!]""", lambda match: "\\" + match[0].replace("\n", " "), word)
 
 
 def _unescaped(value: str) -> str:

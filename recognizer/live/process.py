@@ -77,7 +77,7 @@ def _serve(inbox: _Inbox, say: Callable[..., None]) -> None:
         if kind == b"S":
             stream = LiveStream(engine, heard := int(body))
         elif kind == b"T" and lecture:
-            stream.use(Lecture(lecture.model, json.loads(body), lecture))
+            stream.use(lecture.extended(json.loads(body)))
         elif kind == b"A":
             stream.feed(np.frombuffer(body, "<i2") / np.float32(32768))
             heard += len(body) // 2

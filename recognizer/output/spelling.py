@@ -29,6 +29,7 @@ class Speller:
                 for other in self._normalizer.profile.inflect(letters):
                     shared = max(size for size in range(len(letters) + 1) if other.startswith(letters[:size]))
                     self._terms.setdefault(other, (display[:shared] + other[shared:], [other]))
+        self._variants = {variant: word for word, variant in lecture.variants.items()}
 
     def respell(self, words: Sequence[Word]) -> list[Word]:
         parts = [match.groups() for word in words if (match := _EDGES.fullmatch(word.text))]
@@ -56,6 +57,8 @@ class Speller:
     def _display(self, heard: list[str]) -> str:
         """How the slides write these spoken words; empty if they are no term, or as likely an everyday word."""
         letters = "".join(heard)
+        if len(heard) == 1 and (own := self._variants.get(letters)):
+            return self._terms.get(own, (own,))[0]
         display, spoken = self._terms.get(letters, ("", []))
         frequency = self._frequencies.get(letters, 0)
         if heard == spoken:

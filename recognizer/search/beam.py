@@ -20,6 +20,7 @@ from recognizer.search.pieces import Pieces
 Step = Callable[[Sequence[int], Sequence[int]], tuple[Floats, Floats]]
 _FOCUS = np.ones(5, np.float32)  # frames over which attention is summed to find its peak
 _MEMORY = 10  # tokens by which one hypothesis may reach a meeting later than another
+_LONGEST_LOOP = 12  # tokens
 _UNSPOKEN = re.compile(rb"[^\w \x80-\xff]")
 
 
@@ -34,18 +35,22 @@ class Scorer(Protocol):
     def advance(self, state: Any, token: int) -> tuple[Any, float]:
         """The state after the token, and everything added so far."""
 
+    def earned(self, state: Any) -> float:
+        """The part of that which cannot be taken back."""
+
 
 @dataclass(frozen=True)
 class Search:
-    width: int = 8
+    width: int = 5
     candidates: int = 8  # tokens tried after each hypothesis
-    margin: float = 8.0  # hypotheses this many nats behind the best are dropped
+    margin: float = 6.0  # hypotheses this many nats behind the best are dropped
     end_margin: float = 3.0  # a hypothesis may end only where the decoder nearly prefers that
     unpaid_after: int = 3  # tokens without new audio, after which the scorer adds nothing
     stall_after: int = 6  # and after which each further token costs more than the last
     stall_cost: float = 0.5
-    unheard_after: float = 1.0  # seconds of speech that one token may pass over
-    unheard_cost: float = 0.0  # of each further second
+    loop_cost: float = 5.0  # of each token that carries on what has just been said three times
+    safe: float = 1
+    dedup: bool = True
     history: int = 2  # hypotheses are recombined when they agree in this many words and the start of the next
     near: int = 25  # and are at most this many frames apart
 
@@ -75,6 +80,7 @@ class Hypothesis:
     place: Place
     state: Any  # the scorer's
     added: float = 0.0  # by the scorer, whether paid or not
+    at_risk: float = 0.0  # the part of that which is for an unfinished word
     rivals: list["Hypothesis"] = field(default_factory=list)  # those that were recombined into it
     beaten: bool = False  # by one that came later
 
@@ -91,9 +97,9 @@ class Hypothesis:
 
 
 def beam_search(
-    step: Step, pieces: Pieces, scorer: Scorer | None, search: Search, most_tokens: int, spoken: Floats | None = None
+    step: Step, pieces: Pieces, scorer: Scorer | None, search: Search, most_tokens: int
 ) -> list[Hypothesis]:
-    """Hypotheses that end with the end token, best first. `spoken` has the seconds of speech before each frame."""
+    """Hypotheses that end with the end token, best first."""
     for token in pieces.prompt[:-1]:
         step([token], [0])
     root = Hypothesis(pieces.prompt[-1], None, 0, np.zeros(0), 0, Place(), scorer.start() if scorer else None)
@@ -107,19 +113,21 @@ def beam_search(
         options = [
             (row, longer)
             for row, (_, old) in enumerate(live)
-            for longer in _extend(
-                old, logprobs[row], attention[row], pieces, scorer, search, length >= most_tokens, spoken
-            )
+            for longer in _extend(old, logprobs[row], attention[row], pieces, scorer, search, length >= most_tokens)
         ]
         options.sort(key=lambda option: -option[1].score)
         floor = max([options[0][1].score, *(hypothesis.score for hypothesis in ended)]) - search.margin
+        # Rewards for unfinished words may be taken back, so the hypothesis that needs none of them always stays.
+        safest = max((option for _, option in options), key=lambda option: option.score - search.safe * option.at_risk)
         live, length = [], length + 1
         for row, hypothesis in options:
-            if hypothesis.score < floor:
-                break
+            if hypothesis.score < floor and (hypothesis is not safest or ended):
+                continue
             if hypothesis.token == pieces.end:
                 ended.append(hypothesis)
-            elif meetings.admit(hypothesis, room=len(live) < search.width):
+            elif meetings.admit(
+                hypothesis, room=len(live) < search.width or (hypothesis is safest and search.width > 1)
+            ):
                 live.append((row, hypothesis))
         live = meetings.survivors(live) or options[: not ended]
     return sorted(ended, key=lambda hypothesis: -hypothesis.score)
@@ -130,12 +138,17 @@ class _Meetings:
 
     def __init__(self, pieces: Pieces, search: Search) -> None:
         self._texts, self._search = pieces.texts, search
+        self._within: set[tuple[bytes, ...]] = set()  # of this step
         self._first: dict[tuple[bytes, ...], Hypothesis] = {}
 
     def admit(self, new: Hypothesis, room: bool) -> bool:
         """Whether it goes on. If it meets a better one, it becomes that one's rival instead."""
         if not self._texts[new.token].startswith(b" "):
-            return room
+            # Within a word, one that differs from a better one only in case or earlier pieces adds nothing.
+            key = (self._texts[new.token].lower(), *self._last_words(new))
+            twin = key in self._within and self._search.dedup and bool(_UNSPOKEN.sub(b"", key[0]))
+            self._within.add(key)
+            return room and not twin
         key = self._last_words(new)
         old = self._first.get(key)
         if old and abs(old.place.reached - new.place.reached) <= self._search.near and _apart(old, new):
@@ -150,6 +163,7 @@ class _Meetings:
 
     def survivors(self, live: list[tuple[int, Hypothesis]]) -> list[tuple[int, Hypothesis]]:
         """Without the descendants of those that were beaten. Meetings that lead nowhere any more are forgotten."""
+        self._within.clear()
         recent = [(entry, list(islice(entry[1].lineage(), _MEMORY))) for entry in live]
         recent = [(entry, line) for entry, line in recent if not any(earlier.beaten for earlier in line)]
         alive = {earlier for _, line in recent for earlier in line}
@@ -170,6 +184,15 @@ def _apart(old: Hypothesis, new: Hypothesis) -> bool:
     return all(earlier is not old for earlier in islice(new.lineage(), _MEMORY + 1))
 
 
+def _looping(hypothesis: Hypothesis, pieces: Pieces) -> int | None:
+    """The token that would start or go on with a fourth round of the same words."""
+    latest = [earlier.token for earlier in islice(hypothesis.lineage(), 3 * _LONGEST_LOOP)]
+    for period in range(1, len(latest) // 3 + 1):
+        if latest[0] == latest[period] and latest[: 2 * period] == latest[period : 3 * period]:
+            return latest[period - 1] if any(b" " in pieces.texts[token] for token in latest[:period]) else None
+    return None
+
+
 def _extend(
     old: Hypothesis,
     logprobs: Floats,
@@ -178,23 +201,33 @@ def _extend(
     scorer: Scorer | None,
     search: Search,
     must_end: bool,
-    spoken: Floats | None,
 ) -> list[Hypothesis]:
     place = old.place.after(attention)
     stall = search.stall_cost * max(0, place.stalled - search.stall_after)
-    # Decoders like to skip a sentence or stop early, since every word that they leave out saves them its cost.
-    passed, left = (0, 0) if spoken is None else np.diff(spoken[[old.place.reached, place.reached, -1]]).tolist()
-    skipping, ending = (search.unheard_cost * max(0, gap - search.unheard_after) for gap in (passed, left))
     promise = logprobs + scorer.hints(old.state) if scorer else logprobs.copy()
-    promise[pieces.end] -= ending
+    if (looping := _looping(old, pieces)) is not None:
+        promise[looping] -= search.loop_cost
     if logprobs[pieces.end] < logprobs.max() - search.end_margin - stall:
         promise[pieces.end] = -np.inf
     near = np.flatnonzero(promise > promise.max() - search.margin)
     longer = []
-    for token in [pieces.end] if must_end else near[np.argsort(-promise[near])[: search.candidates]].tolist():
+    tried = dict.fromkeys([*near[np.argsort(-promise[near])[: search.candidates]].tolist(), int(logprobs.argmax())])
+    for token in [pieces.end] if must_end else tried:
         state, added = scorer.advance(old.state, token) if scorer else (None, 0.0)
         paid = added - old.added if place.stalled < search.unpaid_after else min(added - old.added, 0)
         logprob = float(logprobs[token])
-        score = old.score + logprob + paid - skipping - (ending if token == pieces.end else stall)
-        longer.append(Hypothesis(token, old, logprob, attention, score, place, state, added))
+        score = old.score + logprob + paid - stall * (token != pieces.end) - search.loop_cost * (token == looping)
+        longer.append(
+            Hypothesis(
+                token,
+                old,
+                logprob,
+                attention,
+                score,
+                place,
+                state,
+                added,
+                added - scorer.earned(state) if scorer else 0,
+            )
+        )
     return longer

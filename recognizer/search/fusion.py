@@ -84,15 +84,21 @@ class Fusion:
             score = max(score, state.earned_before + self._weights.joined * self._rewards.prefix(joined))
         return state, score
 
+    def earned(self, state: State) -> float:
+        return state.earned
+
     def _end_word(self, state: State, gap: bytes) -> State:
         word, context, earned = _text(state.letters).rstrip("'"), state.context, state.earned
         joined, earned_before = b"", 0.0
         if word:
             context = kenlm.State()
+            if self._weights.derived and (stem := self._rewards.stem(word)):
+                earned += self._weights.derived * self._rewards.whole(stem)
             logprob = self._ngrams.BaseScore(state.context, word, context) * math.log(10)
             weights, known = self._weights, word in self._ngrams
             earned += self._word_reward(word, logprob) * (weights.repeated if word == state.last else 1)
-            earned += weights.fluency * ((logprob if known else weights.unknown) - weights.usual)
+            expected = logprob if known else max(weights.unknown, math.log(self._rewards.probability(word) + 1e-30))
+            earned += weights.fluency * (expected - weights.usual)
             whole = _text(state.joined + state.letters)
             if state.joined and (terms := self._rewards.terms_starting(whole)):
                 if terms[0] == whole:

@@ -19,18 +19,19 @@ _TERM = 3.0  # the log ratio from which a word is offered to the beam piece by p
 
 @dataclass(frozen=True)
 class Weights:
-    scale: float = 0.5  # of the log ratio
+    scale: float = 0.7  # of the log ratio
     slides: float = 0.1  # the slides' share of the lecture's words
     documents: float = 0.1  # the documents' share
     most: float = 14.0  # cap on the log ratio
     most_mined: float = 5.0  # and on the documents' part of it
     context: float = 0.2  # of what the n-gram model gains from the words before, as a log ratio
     most_context: float = 6.0
-    fluency: float = 0.0  # of the n-gram model's log probability of every word
+    fluency: float = 0.1  # of the n-gram model's log probability of every word
     usual: float = -5.5  # and the log probability at which that neither pays nor costs
     unknown: float = -16.0  # the log probability of a word outside the vocabulary
-    repeated: float = 1.0  # what a word keeps of its reward straight after itself
-    familiar: float = 1.0  # a commoner word than this earns nothing when it is written as several
+    repeated: float = 0.0  # what a word keeps of its reward straight after itself
+    familiar: float = 1e-6  # a commoner word than this earns nothing when it is written as several
+    derived: float = 1.0
     early: float = 0.8  # how much of a word's reward its letters earn before it is complete
     joined: float = 0.8  # what a term keeps of its reward when it is written as several words
 
@@ -54,10 +55,24 @@ class Rewards:
 
     def joined(self, word: str) -> float:
         """The share of its reward that a word keeps when it is written as several."""
-        return self._weights.joined * (self._unigrams.general[self._unigrams.rows[word]] < self._weights.familiar)
+        return self._weights.joined * bool(self._unigrams.general[self._unigrams.rows[word]] < self._weights.familiar)
+
+    def stem(self, word: str) -> str | None:
+        """The slides' word that a word outside the vocabulary is made of, as `submodels` is of `models`."""
+        unigrams = self._unigrams
+        stems = (word.removeprefix(prefix) for prefix in unigrams.prefixes if word not in unigrams.rows)
+        return next(
+            (
+                stem
+                for stem in stems
+                if len(stem) > 3 and stem in unigrams.rows and unigrams.slides[unigrams.rows[stem]]
+            ),
+            None,
+        )
 
     def probability(self, word: str) -> float:
-        return float(self._lecture[self._unigrams.rows[word]])
+        row = self._unigrams.rows.get(word)
+        return 0.0 if row is None else float(self._lecture[row])
 
     def prefix(self, letters: str) -> float:
         """The ratio over all words that start with these letters, or the best one's share so far if that is more."""

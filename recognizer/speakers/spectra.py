@@ -16,9 +16,9 @@ def _filters(count: int) -> Floats:
     def mel(hertz: Floats) -> Floats:
         return np.log1p(hertz / 700)
 
-    edges = np.linspace(*mel(np.array([20, SAMPLE_RATE / 2])), count + 2)
+    edges = np.interp(np.arange(count + 2), [0, count + 1], mel(np.array([20, SAMPLE_RATE / 2])))
     bins = mel(np.fft.rfftfreq(_TRANSFORM, 1 / SAMPLE_RATE))[:, None]
-    return np.maximum(1 - np.abs(bins - edges[1:-1]) / (edges[1] - edges[0]), 0).astype(np.float32)
+    return np.asarray(np.maximum(1 - np.abs(bins - edges[1:-1]) / (edges[1] - edges[0]), 0), np.float32)
 
 
 def _frames(samples: Floats) -> Floats:

@@ -3,13 +3,15 @@
 import re
 from datetime import UTC, datetime, timedelta
 
+import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from benchmarks.deployment import deployed
+from benchmarks.rooms import read_samples, write_wav
 from tests.api.harness import RECORDING, SLIDES
-from tests.paths import ROOT, program
+from tests.paths import EXAMPLES, ROOT, program
 
 expect.set_options(timeout=90_000)
 WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]}
@@ -27,9 +29,18 @@ def service(tmp_path_factory, serve_options):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(tmp_path_factory):
+    """Its microphone plays the example's synthetic speech once."""
+    sound = write_wav(
+        tmp_path_factory.mktemp("microphone") / "speech.wav", np.pad(read_samples(EXAMPLES / "recording.opus"), 16_000)
+    )
+    microphone = [
+        "--use-fake-ui-for-media-stream",
+        "--use-fake-device-for-media-stream",
+        f"--use-file-for-fake-audio-capture={sound}%noloop",
+    ]
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program("chromium"), args=OFFLINE)
+        yield playwright.chromium.launch(executable_path=program("chromium"), args=[*OFFLINE, *microphone])
 
 
 @pytest.fixture
@@ -101,6 +112,10 @@ def test_a_lecturer(page, service):
     with page.expect_download() as download:
         page.get_by_role("link", name="WebVTT").click()
     assert "Today we see how" in download.value.path().read_text()
+    page.get_by_text("Download for another recognizer").click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="faster-whisper hotwords").click()
+    assert download.value.path().read_text().startswith("Quillfrost, ")
     inspect(page, "lecturer")
 
 
@@ -128,6 +143,10 @@ def test_a_scheduler_s_lectures_reach_the_dashboard(page, service, tmp_path):
     page.get_by_label("With all its files").check()
     page.get_by_role("button", name="Delete").click()
     expect(page.get_by_role("link", name="0 Failed")).to_be_visible()
+    timetable = f"title;start\nEigenvalues;{starting(30)}".encode()
+    page.get_by_label("File").set_input_files({"name": "term.csv", "mimeType": "", "buffer": timetable})
+    page.get_by_role("button", name="Import").click()
+    expect(page.get_by_text("The timetable is in: 1 created")).to_be_visible()
     page.get_by_role("button", name="Sign out").click()
     inspect(page, "welcome")
 
@@ -172,3 +191,48 @@ def test_an_operator(page, service, tmp_path):
     inspect(page, "versions")
     page.get_by_role("button", name="Use version 1").click()
     expect(page.get_by_role("heading", name="Version 1 In use")).to_be_visible()
+
+
+def test_from_the_microphone_to_a_student_through_a_dropped_connection(page, browser, service):
+    lecture = service.settled(service.submit(EXAMPLES / "slides.md", title="How plants capture light"))
+    page.add_init_script(
+        "window.sockets = []; WebSocket = class extends WebSocket { constructor(url) { sockets.push(super(url)) } }"
+    )
+    page.goto(lecture["link"])
+    page.get_by_role("link", name="Live captions").click()
+    page.get_by_label("Add a term").fill("CarbonDioxide")
+    page.keyboard.press("Enter")
+    expect(page.locator(".chips")).to_have_text("CarbonDioxide")
+
+    second = browser.browser_type.launch(executable_path=program("chromium"), args=OFFLINE)
+    student = second.new_page(viewport={"width": 390, "height": 700})
+    student.goto(page.get_by_label("Their link").input_value())
+    expect(student.get_by_role("status")).to_have_text("Waiting for the lecture to start")
+    page.get_by_label("Keep the sound").check()
+    page.get_by_role("button", name="Start the microphone").click()
+    expect(student.locator("#feed")).to_contain_text("pigments")
+    page.evaluate("sockets.forEach((socket) => socket.close())")
+    expect(student.locator("#feed")).to_contain_text("enzyme")
+    student.screenshot(path=ROOT / ".cache/screenshots/student-live.png")
+    page.screenshot(path=ROOT / ".cache/screenshots/lectern-live.png")
+    expect(student.locator("#lines")).to_contain_text("heat")
+    text = " ".join(student.locator("#lines p").all_inner_texts())
+    assert [text.count(word) for word in ("plants", "membrane", "fluid", "Calvin", "CarbonDioxide", "heat")] == [1] * 6
+    expect(page.locator("#lines p")).to_have_text(student.locator("#lines p").all_inner_texts())
+    assert page.evaluate("sockets.filter((socket) => socket.url.includes('/stream')).length") == 2
+
+    page.get_by_role("button", name="Stop").click()
+    expect(page.locator("#state")).to_contain_text("Stopped")
+    inspect(page, "lectern")
+    expect(student.locator("#feed")).to_have_attribute("data-edition", "1.0")  # the full transcript has replaced it
+    student.get_by_label("Colours").select_option("Yellow on black")
+    for _ in range(3):
+        student.get_by_label("Larger text").click()
+    student.reload()
+    expect(student.locator("#lines")).to_have_css("color", "rgb(255, 235, 59)")
+    student.locator("#feed").press("Home")
+    expect(student.get_by_text("Today we")).to_be_in_viewport()
+    inspect(student, "student")
+    page.goto(f"{lecture['captions_link']}?hall=1")
+    inspect(page, "hall")
+    second.close()

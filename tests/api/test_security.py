@@ -5,7 +5,7 @@ import pytest
 import schemathesis
 from hypothesis import given, settings, strategies
 
-from api.service import access
+from api.service import access, requests
 from api.web.app import API_ROUTERS, OTHER_ROUTERS
 from tests.api.harness import token_in
 
@@ -26,7 +26,12 @@ KEYS, PEOPLE = {"owner", "other scheduler", "operator key"}, {"operator", "lectu
 # Who may use the routes that start like this. The first match counts, and a route with none fails the test.
 RULES = [
     ("/api/v1/lectures/{lecture_id}", {"owner", "operator key"}),
+    ("/api/v1/model", {"owner", "operator key"}),
     ("/api/v1/", KEYS),
+    ("/v1/audio", {"owner", "operator key"}),
+    ("/v1/models", KEYS),
+    ("/c/", EVERYONE),  # who has the students' link
+    ("/timetable", {"operator"}),
     ("/metrics", KEYS),
     ("/l/{key}", {"operator", "lecturer", "link"}),
     ("/review/", {"operator"}),
@@ -46,7 +51,7 @@ ROUTES = [
 
 
 @pytest.mark.parametrize("role", sorted(EVERYONE))
-def test_every_route_with_every_role(start, backup, role):
+def test_every_route_with_every_role(start, backup, role, monkeypatch):
     service = start(backup=backup, **SSO)
     service.api.patch(service.lecture, json={"lecturer": "Own"})
     lecture, other = service.get(service.lecture), service.get(service.create())
@@ -65,14 +70,19 @@ def test_every_route_with_every_role(start, backup, role):
     fields = {"csrf": token_in(client.get(home)) if role in users or "link" in role else "", "revision": 0, "text": "x"}
     values = {"lecture_id": lecture["id"], "number": 1, "kind": "vtt", "deed": "reinstate", "secret": "wrong"}
     values["recording_id"] = service.get(f"{service.lecture}/recordings")["items"][0]["id"]
+    values |= {"name": "azure", "token": lecture["captions_link"].rpartition("/")[2]}
+    answered = requests.is_answered
+    monkeypatch.setattr(requests, "is_answered", lambda *job: service.work("request") or answered(*job))
     values["key"] = {"link": own_link, "other link": lecture["id"] + other_link[20:]}.get(role, lecture["id"])
 
     assert len(ROUTES) > 45
     for method, route in sorted(ROUTES, key=lambda entry: (entry[0] == "DELETE", entry[1].endswith("/link"))):
         allowed = next(roles for pattern, roles in RULES if re.match(pattern.replace("{", r"\{"), route))
         if method == "GET" or method == "DELETE":
-            body = {}
-        elif route.endswith(("/slides", "/recordings", ".csv")):
+            body = {"params": {"name": lecture["id"]}} if route.endswith("v1/model") else {}
+        elif route.endswith("/transcriptions"):
+            body = {"data": {"model": lecture["id"]}, "files": {"file": ("a.txt", b"words")}}
+        elif route.endswith(("/slides", "/recordings", ".csv", "/timetable")):
             body = {"data": fields, "files": {"file": ("a.txt", b"words")}}
         elif route.startswith("/api/"):
             body = {
@@ -166,6 +176,8 @@ def test_users_text_stays_text(start):
         f"{review}?view=all&q=<script>",
         f"{review}/versions",
         f"{review}/documents",
+        path.replace("lectures", "l") + "/live",
+        service.get(path)["captions_link"],
     ):
         page = browser.get(url)
         assert page.status_code == 200 and not re.search("<script>|<img src=x|<b>", page.text), url

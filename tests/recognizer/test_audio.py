@@ -70,7 +70,7 @@ def test_segments_hold_all_the_speech_and_little_else(speech, loudness):
     assert sum((segment.samples**2).sum() for segment in segments) > 0.999 * (audio**2).sum()
     for segment in segments:
         start = round(segment.start * 16_000)
-        assert (segment.samples == audio[start : start + len(segment.samples)]).all()
+        assert (segment.samples == np.pad(audio, (0, 512))[start : start + len(segment.samples)]).all()
 
 
 def test_shortened_pauses_keep_the_clock(tmp_path, speech):

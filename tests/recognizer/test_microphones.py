@@ -12,6 +12,7 @@ from recognizer import Plan, transcribe
 from recognizer.audio.array import combined
 from recognizer.audio.media import Recording
 from recognizer.audio.microphones import open_microphones
+from tests.recognizer.test_engines import wer
 
 
 @pytest.fixture
@@ -29,7 +30,7 @@ def ratio(heard, clean):
     """Signal over noise in decibels, at the best of all delays."""
     size = 2 * len(clean)
     fit = np.abs(np.fft.irfft(np.fft.rfft(heard, size) * np.fft.rfft(clean, size).conj())).max() ** 2 / (clean @ clean)
-    return 10 * np.log10(fit / (heard @ heard - fit))
+    return 10 * np.log10(fit / max(heard @ heard - fit, 1e-9))
 
 
 def test_four_equal_microphones_gain_nearly_six_decibels(opened, speech):
@@ -64,15 +65,12 @@ def test_files_of_different_events_are_refused(opened, speech):
 
 def test_an_array_and_its_best_channels_beat_one_microphone(tmp_path, speech, example_model):
     places = [(3.2, 4 + 0.3 * number, 1.2) for number in range(6)]
-    channels = with_noise(heard_at(places, [((2, 4.5, 1.7), speech[:230_000])], 0.3), 0, 0)
-    clean, single = (
-        transcribe(write_wav(tmp_path / "one.wav", one), example_model) for one in (speech[:230_000], channels[0])
-    )
+    channels = with_noise(heard_at(places, [((2, 4.5, 1.7), speech)], 0.3), 3, 0)
+    single = transcribe(write_wav(tmp_path / "one.wav", channels[0]), example_model)
     several = transcribe(
         write_wav(tmp_path / "all.wav", channels), example_model, plan=Plan(on="channels"), lattices=tmp_path / "slf"
     )
-    single_right, several_right = (len(set(each.text.split()) & set(clean.text.split())) for each in (single, several))
-    assert several_right > single_right and len(list((tmp_path / "slf").iterdir())) == 3
+    assert wer(several) < 0.85 * wer(single) and len(list((tmp_path / "slf").iterdir())) == 3
 
 
 def test_each_headset_keeps_only_its_wearer(tmp_path, speech):

@@ -37,7 +37,10 @@ def test_weights_follow_what_was_heard(lecture):
         refit(lecture, USUAL, [heard(lecture, text)] * 200, {"weights"})[0]
         for text in ("the thylakoid and the stroma", "we went home after the game")
     )
-    assert on_topic.slides > 2 * USUAL.slides > 4 * off_topic.slides and on_topic.words == {}
+    assert (
+        on_topic.slides + on_topic.documents > 0.5 > 10 * (off_topic.slides + off_topic.documents)
+        and on_topic.words == {}
+    )
 
 
 def test_only_terms_heard_surely_and_elsewhere_are_favoured(lecture):
@@ -84,7 +87,7 @@ def test_vtln_undoes_a_stretched_voice(speech):
 
 
 def test_sphinx_adapts_to_a_voice_by_itself_and_from_another_engine(tmp_path, speech, example_model):
-    path = write_wav(tmp_path / "high.wav", np.convolve(resample_poly(speech, 4, 5), np.ones(4) / 4))
+    path = write_wav(tmp_path / "high.wav", np.convolve(resample_poly(speech, 3, 4), np.ones(4) / 4))
     options = {"engine": "sphinx", "journal": tmp_path / "journal"}
     plans = Plan(passes=1), Plan(), Plan(adapt_from="moonshine")
     first, own, taught = (wer(transcribe(path, example_model, plan=plan, **options)) for plan in plans)

@@ -56,8 +56,22 @@ def _inflect(word: str) -> list[str]:
     return [re.sub(r"(?<=[^aeiou])y$", "ie", word) + ("es" if re.search("(?:x|ch|sh)$", word) else "s")]
 
 
+def _variants(word: str) -> list[str]:
+    """British for American spellings, and the reverse."""
+    pairs = (
+        (r"(?<=\w{3}[iy])s(?=e[sdr]?$|ing$|ation)", "z"),
+        (r"(?<=\w{3}[iy])z(?=e[sdr]?$|ing$|ation)", "s"),
+        (r"(?<=\w{3})our(?=s?$|ed$|ing$|al$|hood)", "or"),
+        (r"(?<=\w{2}[tb])re(?=s?$)", "er"),
+        (r"(?<=\w{3}e)ll(?=ed$|ing$)", "l"),
+    )
+    return [other for pattern, letters in pairs if (other := re.sub(pattern, letters, word)) != word]
+
+
 ENGLISH = Profile(
     code="en",
+    variants=_variants,
+    prefixes=("anti", "auto", "hyper", "inter", "meta", "micro", "multi", "non", "pre", "pseudo", "sub", "super"),
     numerals=Numerals(
         decimal_mark=".",
         group_marks=",",

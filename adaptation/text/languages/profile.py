@@ -73,6 +73,8 @@ class Profile:
     links: tuple[str, ...] = ("",)  # what may stand between the parts of a compound
     most_parts: int = 2  # of a compound
     inflect: Callable[[str], Iterable[str]] = lambda word: ()  # other forms that a term may take
+    variants: Callable[[str], Iterable[str]] = lambda word: ()  # other accepted spellings of a word
+    prefixes: tuple[str, ...] = ()  # that make new words of any term
     respell: Callable[[Frequencies], Frequencies] = dict  # from wordfreq's spelling to spoken form
 
     @cached_property

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import groupby
-from typing import Literal
+from typing import Any, Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from fastapi import APIRouter, Request, Response
@@ -157,5 +157,11 @@ def correct_line(
         return redirect(f"/l/{key}?recording={recording_id}#line-{number}")
     with service.database.read() as session:
         speakers = _changes(stored.lines(session, session.get_one(Recording, line.recording_id)))
-    shown = {"line": line, "speakers": speakers, "key": key, "edit": 0, "doubtful": transcripts.DOUBTFUL}
+    shown: dict[str, Any] = {
+        "line": line,
+        "speakers": speakers,
+        "key": key,
+        "edit": 0,
+        "doubtful": transcripts.DOUBTFUL,
+    }
     return render(request, "line.html", **shown)  # for the script

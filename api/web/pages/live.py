@@ -1,6 +1,7 @@
 """The lecturer's page during the lecture, and the students'."""
 
 import io
+from typing import Any
 
 import segno
 from fastapi import APIRouter, Request, Response
@@ -50,7 +51,7 @@ def captions(request: Request, service: App, lecture: Reader, token: str, hall: 
             live.caption_texts(session, lecture.id, 0, _MOST_LINES),
         )
         language = live.setup_of(service, session, lecture).language or "en"
-    shown = {
+    shown: dict[str, Any] = {
         "title": lecture.title,
         "token": token,
         "hall": hall,

@@ -36,7 +36,7 @@ class Aligner:
     def align(self, cepstra: Floats, said: Sequence[Said]) -> Alignment:
         """A word that the lexicon lacks is aligned as unknown speech, and has no weight."""
         known = [entry if self._decoder.lookup_word(entry.word) else Said("[SPEECH]", 0) for entry in said]
-        alignment = Alignment(*np.zeros((2, len(cepstra)), np.int64), np.zeros(len(cepstra)))
+        alignment = Alignment(np.zeros(len(cepstra), int), np.zeros(len(cepstra), int), np.zeros(len(cepstra)))
         phones, pending = stock_acoustics().phones, known[::-1]
         for word in self._words(cepstra, [entry.word for entry in known]):
             spoken = pending and word.name.split("(")[0] == pending[-1].word

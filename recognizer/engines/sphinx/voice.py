@@ -28,10 +28,13 @@ def _phones(model: Acoustics, features: Floats, alignment: Alignment) -> Iterato
 
 def likelihood(model: Acoustics, features: Floats, alignment: Alignment) -> float:
     """The weighted log likelihood of the aligned frames."""
-    return sum(
-        float(np.logaddexp.reduce(joint, axis=2).sum(axis=0) @ alignment.weights[frames])
-        for _, frames, joint in _phones(model, features, alignment)
-    )
+    total = 0.0
+    for _, frames, joint in _phones(model, features, alignment):
+        peak = joint.max(axis=2)
+        total += float(
+            (peak + np.log(np.exp(joint - peak[..., None]).sum(axis=2))).sum(axis=0) @ alignment.weights[frames]
+        )
+    return total
 
 
 def best_warp(model: Acoustics, front_end: FrontEnd, examples: Sequence[tuple[Floats, Alignment]]) -> float:

@@ -35,6 +35,7 @@ def ranked(name, size=9, ruling=None):
         first > 0,
         second,
         0 * first,
+        0 * first,
         values[:, 0] / 1000,
         first,
         last,
@@ -51,6 +52,7 @@ def ranked(name, size=9, ruling=None):
         ("f2", "burst steady spread rare elsewhere"),
         ("doc+voccount", "steady burst spread rare elsewhere"),
         ("doc+voccount:1", "spread steady burst rare elsewhere"),
+        ("learned", "elsewhere spread steady burst rare"),
         ("blend", "elsewhere spread steady burst rare"),
     ],
 )
