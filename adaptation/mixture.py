@@ -20,19 +20,20 @@ from adaptation.text.corpus import Corpus
 
 _EARLIER = 0.15  # the weight of earlier lectures' transcripts, beside weights that sum to 1
 _UNIGRAM_SHARE = 0.15  # of its usual weight, for a background that knows no word order
-_CLOSEST_WORDS, _RELATED_WORDS = 300_000, 12_000_000
-_SELECTED_WORDS = 1_500_000  # of the related ones
+_CLOSEST_WORDS, _RELATED_WORDS = 150_000, 10_000_000
+_SELECTED_WORDS = 1_000_000  # of the related ones
 _UNKNOWN = 1e-6  # the prior of <unk>, beside the vocabulary's probabilities
-_TOPIC = {"slides": 0.25, "closest documents": 0.5, "related documents": 0.25}  # whose word frequencies make it
+_TOPIC = {"slides": 0.4, "closest documents": 0.42, "related documents": 0.18}  # whose word frequencies make it
+_PULL, _SLIDES_PULL = 0.66, 0.15  # the topic's share of speech about it; and where only the slides tell of it
 # How far each part is scaled toward the word frequencies of speech about the topic.
-_SCALING = {"background": 0.6, "closest documents": 0.6, "related documents": 0.6}
+_SCALING = {"background": 0.58, "closest documents": 0.35, "related documents": 0.3}
 # How much a part's weight rises after a word that it expected.
 _MOMENTUM = {
-    "background": 0.55,
-    "slides": 0.2,
-    "closest documents": 0.55,
-    "related documents": 0.3,
-    "earlier lectures": 0.3,
+    "background": 0.7,
+    "slides": 0.25,
+    "closest documents": 0.65,
+    "related documents": 0.4,
+    "earlier lectures": 0.4,
 }
 
 
@@ -66,8 +67,7 @@ def build_mixture(
     topic = np.average(
         [frequencies(text, words) for text in texts.values()], 0, [_TOPIC.get(name, 1) for name in texts]
     )
-    # The slides alone say too little of a topic's words to move the others.
-    target = spoken + (topic - spoken) * (0.55 if len(texts) > 1 else 0.15)
+    target = spoken + (topic - spoken) * (_PULL if len(texts) > 1 else _SLIDES_PULL)
     if "related documents" in texts:
         texts["related documents"] = likeliest_sentences(texts["related documents"], words, target, _SELECTED_WORDS)
     if earlier := resources.normalizer.sentences("\n\n".join(transcripts)):

@@ -4,13 +4,14 @@ import argparse
 import json
 from pathlib import Path
 
-from benchmarks import languages, lectures, service, talks
+from benchmarks import calibration, diarization, languages, lectures, live, microphones, rankings, service, speed, talks
 from benchmarks.bench import ROOT, Bench
 
 PARTS = {
     part.__name__: part
     for part in (
         lectures.library,
+        lectures.background,
         lectures.http,
         lectures.budget,
         lectures.faults,
@@ -21,6 +22,23 @@ PARTS = {
         languages.fleurs,
         talks.whisper,
         talks.sphinx,
+        talks.sphinx_steps,
+        talks.documents,
+        talks.harm,
+        calibration.calibration,
+        diarization.diarization,
+        microphones.microphones,
+        rankings.rankings,
+        rankings.paper_table,
+        speed.one_thread,
+        speed.two_threads,
+        speed.training,
+        speed.growth,
+        speed.crawl,
+        speed.long_recording,
+        live.latency,
+        live.capacity,
+        live.readers,
         service.crashes,
         service.load,
         service.review,
@@ -29,7 +47,7 @@ PARTS = {
 
 
 def main() -> None:
-    listing = "\n".join(f"  {name:<12}{part.__doc__}" for name, part in PARTS.items())
+    listing = "\n".join(f"  {name:<16}{part.__doc__}" for name, part in PARTS.items())
     parser = argparse.ArgumentParser(
         "python -m benchmarks",
         description=__doc__,

@@ -2,17 +2,20 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 import urllib.request
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from benchmarks.processes import free_port
 
@@ -75,7 +78,8 @@ class Bench:
         folder = self.work / "library"
         if not folder.exists():
             self.prelect("library", "build", folder, self.data / "web")
-        self.adapt(ROOT / "examples", self.work / "model", "--source", f"library:{folder}")
+        self.adapt(ROOT / "examples", self.work / f"warm-{os.getpid()}", "--source", f"library:{folder}")
+        shutil.rmtree(self.work / f"warm-{os.getpid()}")
         return f"library:{folder}"
 
     @cached_property
@@ -112,6 +116,13 @@ class Bench:
                 yield server.stdout.readline().split()[1]
             finally:
                 server.kill()
+
+
+def interval(parts: Sequence[float], wholes: Sequence[float]) -> list[float]:
+    """The 95% interval of the ratio of their sums, by the bootstrap."""
+    draws = np.random.default_rng(0).integers(len(parts), size=(2000, len(parts)))
+    ratios = np.array(parts)[draws].sum(axis=1) / np.array(wholes)[draws].sum(axis=1)
+    return list(np.percentile(ratios, [2.5, 97.5]).tolist())
 
 
 def get_json(url: str) -> Figures:

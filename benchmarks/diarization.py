@@ -69,6 +69,6 @@ def diarization(bench: Bench) -> Figures:
     meetings = [
         (folder / "audio.opus", folder / "reference.rttm") for folder in sorted(bench.data.glob("diarization/*"))
     ]
-    alone = [*bench.talks, *(folder for folder in sorted(bench.data.glob("speech/*")) if "fleurs" not in folder.name)]
+    alone = [*bench.talks, *bench.speech]
     counts = {folder.name: len({turn.speaker for turn in _turns(folder / "audio.opus")}) for folder in alone}
     return {"meetings": _rates(bench, meetings), "spliced": _rates(bench, _spliced(bench)), "speakers": counts}

@@ -10,15 +10,15 @@ from pathlib import Path
 from adaptation.text.files import read_blocks
 from adaptation.text.languages import profile_for
 from adaptation.text.normalizer import Normalizer
-from benchmarks.bench import ROOT, Bench, Cost, Figures, get_json, timed
+from benchmarks.bench import ROOT, Bench, Cost, Figures, get_json, interval, timed
 
 _OVER_HTTP = ("biology-mendel", "economics-monopoly", "ml-clustering")
 _MARKERS = ("zzscript", "zzstyle", "zznavigation", "zzfooter")
 _LOOPBACK = ("--allow-network", "127.0.0.0/8")
 
 
-def _measure(bench: Bench, lecture: Path, *options: object) -> Figures:
-    model = bench.work / "model"
+def _measure(bench: Bench, lecture: Path, *options: object, kept: bool = False) -> Figures:
+    model = bench.work / (f"models/{lecture.name}" if kept else "model")
     cost = bench.adapt(lecture, model, *options)
     counts = json.loads((model / "manifest.json").read_text())["counts"]
     sizes = {"arpa_megabytes": (model / "lm.arpa").stat().st_size / 1e6, "documents": counts["documents_kept"]}
@@ -33,6 +33,8 @@ def _summary(rows: dict[str, Figures]) -> Figures:
     for name in ("oov", "perplexity"):
         own, stock = statistics.fmean(column(name)), statistics.fmean(column(f"stock_{name}"))
         figures |= {name: own, f"stock_{name}": stock, f"{name}_change_percent": 100 * (own / stock - 1)}
+        figures[f"{name}_interval"] = interval(column(name), [1] * len(rows))
+        figures[f"{name}_over_stock_interval"] = interval(column(name), column(f"stock_{name}"))
     figures |= {
         f"most_{name}": max(column(name))
         for name in ("mass_error", "not_in_lm", "seconds", "gigabytes", "arpa_megabytes")
@@ -42,7 +44,7 @@ def _summary(rows: dict[str, Figures]) -> Figures:
     )
 
 
-def _normalized_background(bench: Bench) -> Path:
+def normalized_background(bench: Bench) -> Path:
     text = bench.work / "background.txt"
     if not text.exists():
         normalizer = Normalizer(profile_for("en"))
@@ -51,29 +53,27 @@ def _normalized_background(bench: Bench) -> Path:
     return text
 
 
-def _lmplz(bench: Bench) -> Cost:
+def lmplz(bench: Bench) -> Cost:
     """The peer for time and memory: a 4-gram of the English background text."""
-    lmplz = subprocess.run([ROOT / ".ci/build-lmplz"], check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
+    program = subprocess.run([ROOT / ".ci/build-lmplz"], check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
     return timed(
-        lmplz, "-o", 4, "-S", "2G", "--text", _normalized_background(bench), "--arpa", bench.work / "peer.arpa"
+        program, "-o", 4, "-S", "2G", "--text", normalized_background(bench), "--arpa", bench.work / "peer.arpa"
     )
 
 
 def library(bench: Bench) -> Figures:
     """The 15 English lectures, with data/web as a library."""
-    figures = _summary(
-        {lecture.name: _measure(bench, lecture, "--source", bench.library) for lecture in bench.lectures}
-    )
-    peer = _lmplz(bench)
-    own = bench.prelect("lm", "train", _normalized_background(bench), "--order", 4, "--out", bench.work / "peer.arpa")
-    (bench.work / "peer.arpa").unlink()
-    return figures | {
-        "lmplz": asdict(peer),
-        "mean_time_over_lmplz": figures["mean_seconds"] / peer.seconds,
-        "most_memory_over_lmplz": figures["most_gigabytes"] / peer.gigabytes,
-        "lm_train_time_over_lmplz": own.seconds / peer.seconds,
-        "lm_train_memory_over_lmplz": own.gigabytes / peer.gigabytes,
-    }
+    rows = {lecture.name: _measure(bench, lecture, "--source", bench.library, kept=True) for lecture in bench.lectures}
+    figures, peer = _summary(rows), lmplz(bench)
+    return figures | {"lmplz": asdict(peer), "mean_time_over_lmplz": figures["mean_seconds"] / peer.seconds}
+
+
+def background(bench: Bench) -> Figures:
+    """The same, with a background built from data/background/en."""
+    if not (built := bench.work / "background").exists():
+        bench.prelect("background", "build", built, bench.data / "background/en")
+    options = "--source", bench.library, "--background", built
+    return _summary({lecture.name: _measure(bench, lecture, *options) for lecture in bench.lectures})
 
 
 def http(bench: Bench) -> Figures:

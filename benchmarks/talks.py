@@ -1,87 +1,92 @@
-"""Word errors, missed terms and time on the recorded talks, pooled. Time is CPU time on one thread over audio time."""
+"""Word errors, missed terms and time after each pass."""
 
-import sys
-from collections.abc import Callable
-from functools import cache
+from functools import partial
 from pathlib import Path
 
-from adaptation.model_folder import LectureModel
-from benchmarks.bench import ROOT, Bench, Cost, Figures, timed
+from benchmarks.bench import Bench, Figures
+from benchmarks.runs import Runs, audio_of, excerpts, peer, warm_up
+from benchmarks.scores import against, pooled
 from benchmarks.whisper_peer import whisper_base
 from recognizer.audio.media import Recording
+from recognizer.plan import STEPS
 
-_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-
-
-@cache
-def _model(bench: Bench, talk: Path) -> Path:
-    model = bench.work / f"model-{talk.name}"
-    bench.adapt(talk, model, "--source", bench.library)
-    return model
+_ALONE = ("weights", "heard", "slides", "passages", "sounds", "rescore", "consensus", "mend")
 
 
-def _pooled(bench: Bench, name: str, recognize: Callable[[Path, Path], Cost]) -> Figures:
-    rows, cpu_seconds = {}, 0.0
-    for talk in bench.talks:
-        out = bench.work / f"{talk.name}.{name}.txt"
-        cpu_seconds += recognize(talk, out).cpu_seconds
-        rows[talk.name] = bench.score("speech", talk / "reference.txt", out)
-    total = {
-        key: sum(row[key] for row in rows.values())
-        for key in ("words", "errors", "terms", "missed_terms", "false_terms")
-    }
-    seconds = sum(Recording(talk / "audio.opus").declared for talk in bench.talks)
-    return {"wer": 100 * total["errors"] / total["words"], **total, "time": cpu_seconds / seconds, "each": rows}
+def _only(*steps: str) -> tuple[str, ...]:
+    return "--with", ",".join(steps), "--without", ",".join(STEPS.keys() - {*steps, "speakers"})
 
 
-def _transcribe(bench: Bench, engine: str, audio: Path, out: Path, *options: object) -> Cost:
-    return bench.prelect(
-        "transcribe", audio, "--out", out, "--engine", engine, "--threads", 1, *options, variables=_ONE_THREAD
-    )
-
-
-def _with_model(bench: Bench, engine: str) -> Figures:
-    _transcribe(bench, engine, ROOT / "examples/recording.opus", bench.work / "warm-up.txt")
-
-    def run(talk: Path, out: Path) -> Cost:
-        return _transcribe(bench, engine, talk / "audio.opus", out, "--model", _model(bench, talk))
-
-    return _pooled(bench, engine.partition(":")[0], run)
-
-
-def _engine(bench: Bench, engine: str) -> Figures:
-    return {
-        "with model": _with_model(bench, engine),
-        "without": _pooled(
-            bench, f"{engine}-alone", lambda talk, out: _transcribe(bench, engine, talk / "audio.opus", out)
-        ),
-    }
+def _passes(runs: Runs, *options: object) -> None:
+    runs.run("pass 1", *options, "--passes", 1)
+    runs.run("pass 2", *options, "--passes", 2, after="pass 1")
+    runs.run("pass 3", *options, after="pass 2")
 
 
 def _peer(bench: Bench, hotwords: bool) -> Figures:
-    """Its hotwords are the 50 best single terms of the slides."""
-
-    def run(talk: Path, out: Path) -> Cost:
-        terms = LectureModel(_model(bench, talk)).terms if hotwords else []
-        words = [term.display for term in terms if term.origin == "slides" and " " not in term.display][:50]
-        arguments = whisper_base(bench.work), talk / "audio.opus", out, ", ".join(words)
-        return timed(sys.executable, "-m", "benchmarks.whisper_peer", *arguments, variables=_ONE_THREAD)
-
-    return _pooled(bench, "peer-hotwords" if hotwords else "peer", run)
+    outputs = {talk: bench.work / f"{talk.name}.peer{'-hotwords' * hotwords}.txt" for talk in bench.talks}
+    seconds = 0.0
+    for talk, out in outputs.items():
+        if hotwords:
+            bench.prelect("export", bench.model(talk), "--format", "hotwords", "--out", out)
+        seconds += peer(bench, talk, out, hotwords=out.read_text() if hotwords else "").cpu_seconds
+    return pooled(bench, outputs) | {"time": seconds / sum(Recording(audio_of(talk)).declared for talk in bench.talks)}
 
 
 def moonshine(bench: Bench) -> Figures:
-    """The default engine with and without a lecture model, and faster-whisper as the peer."""
-    figures = _engine(bench, "moonshine") | {"faster-whisper": _peer(bench, hotwords=False)}
-    return figures | {"time_over_peer": figures["with model"]["time"] / figures["faster-whisper"]["time"]}
+    """The default engine after each pass, and with each step on its own."""
+    warm_up(bench)
+    _passes(runs := Runs(bench, "moonshine", bench.talks, bench.model))
+    for step in _ALONE:
+        runs.run(f"only {step}", *_only(step), after="pass 1")
+    return runs.figures | {"no model": Runs(bench, "no-model", bench.talks, None).run("all")}
 
 
 def whisper(bench: Bench) -> Figures:
-    """Whisper base with a lecture model, and faster-whisper with the same weights and hotwords."""
-    own, peer = _with_model(bench, f"whisper:{whisper_base(bench.work)}"), _peer(bench, hotwords=True)
-    return {"with model": own, "faster-whisper with hotwords": peer, "time_over_peer": own["time"] / peer["time"]}
+    """Whisper base after each pass and combined with Moonshine; faster-whisper without and with exported hotwords."""
+    warm_up(bench, engine := f"--engine=whisper:{whisper_base(bench.work)}")
+    _passes(runs := Runs(bench, "whisper", bench.talks, bench.model), engine)
+    runs.run("cnc", engine, "--engine=moonshine", after="pass 3")
+    runs.run("rover", engine, "--engine=moonshine", "--combination=rover", after="cnc")
+    peers = {"faster-whisper": _peer(bench, hotwords=False), "with hotwords": _peer(bench, hotwords=True)}
+    changes = {f"against {name}": against(runs.figures["pass 3"], figures) for name, figures in peers.items()}
+    return runs.figures | peers | changes | {"hotwords against none": against(*reversed(peers.values()))}
 
 
 def sphinx(bench: Bench) -> Figures:
-    """Sphinx with the lecture's lexicon and language model, and with its own."""
-    return _engine(bench, "sphinx")
+    """Sphinx after each pass."""
+    _passes(runs := Runs(bench, "sphinx", bench.talks, bench.model), "--engine=sphinx")
+    return runs.figures | {"later passes": against(runs.figures["pass 3"], runs.figures["pass 1"])}
+
+
+def sphinx_steps(bench: Bench) -> Figures:
+    """Each of Sphinx's steps on its own, and cross-adaptation, on the talks' openings."""
+    runs = Runs(bench, "sphinx-steps", excerpts(bench), bench.model)
+    runs.run("pass 1", "--engine=sphinx", "--passes", 1)
+    for step in ("rescore", "consensus", "vtln", "mllr"):
+        runs.run(f"only {step}", "--engine=sphinx", *_only(step), after="pass 1")
+    runs.run("only weights, heard and slides", "--engine=sphinx", *_only("weights", "heard", "slides"), after="pass 1")
+    runs.run("adapted from moonshine", "--engine=sphinx", "--adapt-from=moonshine", after="pass 1")
+    return runs.figures
+
+
+def documents(bench: Bench) -> Figures:
+    """Models with mined documents against models of the slides alone, on the recorded and the synthetic talks."""
+    figures = {}
+    for name, talks in (("recorded", bench.talks), ("synthetic", bench.synthetic)):
+        mined, alone = (
+            Runs(bench, f"{name}-{mined}", talks, partial(bench.model, documents=mined)).run("all")
+            for mined in (True, False)
+        )
+        figures[name] = {"documents": mined, "slides alone": alone, "change": against(mined, alone)}
+    return figures
+
+
+def harm(bench: Bench) -> Figures:
+    """Speech without slides, with no model and with that of some lecture or other."""
+
+    def other(talk: Path) -> Path:
+        return bench.model(bench.lectures[bench.speech.index(talk)])
+
+    none, wrong = (Runs(bench, "harm", bench.speech, model).run("all") for model in (None, other))
+    return {"no model": none, "another lecture's": wrong, "change": against(wrong, none)}

@@ -61,7 +61,7 @@ def transcribe(
 
     with ExitStack() as stack:
         kept = stack.enter_context(closing(Journal(Path(journal) if journal else None)))
-        cutting = min((engines[spec].cutting for spec in specs), key=lambda cutting: cutting.longest)
+        cutting = max((engines[spec].cutting for spec in specs), key=lambda cutting: cutting.longest)
         speech = Speech.listen(recordings, plan.microphones, cutting, stack, report)
         shop, common = Shop(speech, kept, threads, report), plan.steps({"speakers"})
         turns = find_turns(speech, describer if "speakers" in common else None, plan.speaker_threshold, report)

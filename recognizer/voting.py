@@ -1,7 +1,6 @@
 """The words that several systems agree on best."""
 
 from collections.abc import Sequence
-
 from typing import NamedTuple
 
 from recognizer.lattice.combination import combine_networks, rover

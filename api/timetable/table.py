@@ -12,7 +12,7 @@ from api.timetable.entries import Entry, Reading, Timetable, short, without_mark
 
 _COLUMNS = {
     "id": "id, uid, external id, event id, termin id",
-    "title": "title, subject, summary, lecture, event, topic, name, titel, betreff, thema, titre, objet, sujet, intitulé",
+    "title": "title, subject, summary, lecture, event, name, titel, betreff, thema, titre, objet, sujet, intitulé",
     "course": "course, module, course code, kurs, modul, veranstaltung, lehrveranstaltung, cours",
     "day": "date, start date, first date, datum, startdatum, beginnt am, date de début",
     "start": "start, starts at, begin, beginn, début, dtstart, start time, time, uhrzeit, zeit, von, startzeit, "

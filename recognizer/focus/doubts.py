@@ -12,6 +12,7 @@ from adaptation.arrays import Floats
 from recognizer.focus.lecture import Emphasis, Lecture
 from recognizer.focus.sounds import Sounds, likeness
 from recognizer.lattice.graph import bare
+from recognizer.lattice.network import Network
 from recognizer.transcript import Word
 
 _DOUBTFUL = 0.7

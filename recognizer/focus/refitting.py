@@ -16,7 +16,7 @@ _SURE = 0.6  # the confidence from which a heard word is favoured elsewhere
 _NEW = 1.3  # the summed confidence from which an unknown word joins the vocabulary
 _TERM = 1e-4  # and the general frequency below which it is
 _LEAST_HEARD = 1000  # a shorter recording does not make each of its words likelier
-_HEARD, _SHOWING, _PASSAGES = 0.3, 0.15, 0.1  # their weights, unless refitted
+_HEARD, _SHOWING, _PASSAGES = 0.15, 0.08, 0.03  # their weights, unless refitted
 _PRIOR = 200  # words' worth of belief in the weights as they were
 
 

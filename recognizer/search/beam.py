@@ -35,9 +35,6 @@ class Scorer(Protocol):
     def advance(self, state: Any, token: int) -> tuple[Any, float]:
         """The state after the token, and everything added so far."""
 
-    def earned(self, state: Any) -> float:
-        """The part of that which cannot be taken back."""
-
 
 @dataclass(frozen=True)
 class Search:
@@ -49,8 +46,6 @@ class Search:
     stall_after: int = 6  # and after which each further token costs more than the last
     stall_cost: float = 0.5
     loop_cost: float = 5.0  # of each token that carries on what has just been said three times
-    safe: float = 1
-    dedup: bool = True
     history: int = 2  # hypotheses are recombined when they agree in this many words and the start of the next
     near: int = 25  # and are at most this many frames apart
 
@@ -80,7 +75,6 @@ class Hypothesis:
     place: Place
     state: Any  # the scorer's
     added: float = 0.0  # by the scorer, whether paid or not
-    at_risk: float = 0.0  # the part of that which is for an unfinished word
     rivals: list["Hypothesis"] = field(default_factory=list)  # those that were recombined into it
     beaten: bool = False  # by one that came later
 
@@ -117,17 +111,13 @@ def beam_search(
         ]
         options.sort(key=lambda option: -option[1].score)
         floor = max([options[0][1].score, *(hypothesis.score for hypothesis in ended)]) - search.margin
-        # Rewards for unfinished words may be taken back, so the hypothesis that needs none of them always stays.
-        safest = max((option for _, option in options), key=lambda option: option.score - search.safe * option.at_risk)
         live, length = [], length + 1
         for row, hypothesis in options:
-            if hypothesis.score < floor and (hypothesis is not safest or ended):
-                continue
+            if hypothesis.score < floor:
+                break
             if hypothesis.token == pieces.end:
                 ended.append(hypothesis)
-            elif meetings.admit(
-                hypothesis, room=len(live) < search.width or (hypothesis is safest and search.width > 1)
-            ):
+            elif meetings.admit(hypothesis, room=len(live) < search.width):
                 live.append((row, hypothesis))
         live = meetings.survivors(live) or options[: not ended]
     return sorted(ended, key=lambda hypothesis: -hypothesis.score)
@@ -146,7 +136,7 @@ class _Meetings:
         if not self._texts[new.token].startswith(b" "):
             # Within a word, one that differs from a better one only in case or earlier pieces adds nothing.
             key = (self._texts[new.token].lower(), *self._last_words(new))
-            twin = key in self._within and self._search.dedup and bool(_UNSPOKEN.sub(b"", key[0]))
+            twin = key in self._within and bool(_UNSPOKEN.sub(b"", key[0]))
             self._within.add(key)
             return room and not twin
         key = self._last_words(new)
@@ -217,17 +207,5 @@ def _extend(
         paid = added - old.added if place.stalled < search.unpaid_after else min(added - old.added, 0)
         logprob = float(logprobs[token])
         score = old.score + logprob + paid - stall * (token != pieces.end) - search.loop_cost * (token == looping)
-        longer.append(
-            Hypothesis(
-                token,
-                old,
-                logprob,
-                attention,
-                score,
-                place,
-                state,
-                added,
-                added - scorer.earned(state) if scorer else 0,
-            )
-        )
+        longer.append(Hypothesis(token, old, logprob, attention, score, place, state, added))
     return longer

@@ -84,21 +84,13 @@ class Fusion:
             score = max(score, state.earned_before + self._weights.joined * self._rewards.prefix(joined))
         return state, score
 
-    def earned(self, state: State) -> float:
-        return state.earned
-
     def _end_word(self, state: State, gap: bytes) -> State:
         word, context, earned = _text(state.letters).rstrip("'"), state.context, state.earned
         joined, earned_before = b"", 0.0
         if word:
             context = kenlm.State()
-            if self._weights.derived and (stem := self._rewards.stem(word)):
-                earned += self._weights.derived * self._rewards.whole(stem)
             logprob = self._ngrams.BaseScore(state.context, word, context) * math.log(10)
-            weights, known = self._weights, word in self._ngrams
-            earned += self._word_reward(word, logprob) * (weights.repeated if word == state.last else 1)
-            expected = logprob if known else max(weights.unknown, math.log(self._rewards.probability(word) + 1e-30))
-            earned += weights.fluency * (expected - weights.usual)
+            earned += self._word_reward(word, logprob, repeated=word == state.last)
             whole = _text(state.joined + state.letters)
             if state.joined and (terms := self._rewards.terms_starting(whole)):
                 if terms[0] == whole:
@@ -110,12 +102,16 @@ class Fusion:
             context = self._opening
         return State(context, earned, b"", joined if gap in _JOINERS else b"", earned_before, word or state.last)
 
-    def _word_reward(self, word: str, logprob: float) -> float:
-        weights, reward = self._weights, self._rewards.whole(word)
-        if not reward or word not in self._ngrams:
-            return reward
-        gain = min(max(logprob - math.log(self._rewards.probability(word)), 0), weights.most_context)
-        return reward + weights.context * gain * min(1.0, reward)
+    def _word_reward(self, word: str, logprob: float, repeated: bool) -> float:
+        """A word straight after itself earns nothing, or a decoder in doubt would say a term again and again."""
+        weights, rewards = self._weights, self._rewards
+        reward = 0.0 if repeated else rewards.whole(rewards.stem(word) or word)
+        if word not in self._ngrams:
+            logprob = max(weights.unknown, math.log(rewards.probability(word) + 1e-30))
+        elif reward:
+            gain = min(max(logprob - math.log(rewards.probability(word)), 0), weights.most_context)
+            reward += weights.context * gain * min(1.0, reward)
+        return reward + weights.fluency * (logprob - weights.usual)
 
     def _find_continuations(self, letters: bytes) -> tuple[Ints, Floats]:
         """The tokens that carry these letters on toward a term, and the reward after each."""

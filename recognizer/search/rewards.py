@@ -1,7 +1,7 @@
 """What a word, or the start of one, earns for belonging to the lecture.
 
-A neural decoder has a general language model of its own, so adding another does harm. What it lacks is how much more
-likely the lecture makes a word than general speech does; the reward is the logarithm of that ratio.
+A neural decoder has a general language model of its own, so another can count only a little. What it lacks is how much
+more likely the lecture makes a word than general speech does; the reward is the logarithm of that ratio.
 """
 
 import math
@@ -19,19 +19,17 @@ _TERM = 3.0  # the log ratio from which a word is offered to the beam piece by p
 
 @dataclass(frozen=True)
 class Weights:
-    scale: float = 0.7  # of the log ratio
-    slides: float = 0.1  # the slides' share of the lecture's words
-    documents: float = 0.1  # the documents' share
+    scale: float = 0.8  # of the log ratio
+    slides: float = 0.04  # the slides' share of the lecture's words
+    documents: float = 0.12  # the documents' share
     most: float = 14.0  # cap on the log ratio
-    most_mined: float = 5.0  # and on the documents' part of it
-    context: float = 0.2  # of what the n-gram model gains from the words before, as a log ratio
+    most_mined: float = 7.0  # and on the documents' part of it
+    context: float = 0.15  # of what the n-gram model gains from the words before, as a log ratio
     most_context: float = 6.0
     fluency: float = 0.1  # of the n-gram model's log probability of every word
     usual: float = -5.5  # and the log probability at which that neither pays nor costs
     unknown: float = -16.0  # the log probability of a word outside the vocabulary
-    repeated: float = 0.0  # what a word keeps of its reward straight after itself
     familiar: float = 1e-6  # a commoner word than this earns nothing when it is written as several
-    derived: float = 1.0
     early: float = 0.8  # how much of a word's reward its letters earn before it is complete
     joined: float = 0.8  # what a term keeps of its reward when it is written as several words
 

@@ -1,0 +1,179 @@
+"""Live captions through a real server: delay, accuracy, how many lectures it holds, and many readers."""
+
+import asyncio
+import json
+import random
+import shutil
+import threading
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from difflib import SequenceMatcher
+from itertools import chain, cycle, islice
+from pathlib import Path
+
+import numpy as np
+from websockets.asyncio.client import connect
+
+from api.live.client import LiveClient
+from api.service.config import Config
+from api.service.core import Service
+from benchmarks.bench import Bench, Figures
+from benchmarks.deployment import Deployment, deployed
+from benchmarks.runs import audio_of
+from benchmarks.scores import pooled
+from recognizer.audio.feeding import from_recording, in_real_time
+from recognizer.audio.media import Recording
+from recognizer.lattice.graph import bare
+from storage.tables import Lecture, Version
+
+_PIECES_A_MINUTE = 600
+_READERS = 300
+_LOADING = 6  # seconds that each recognizer gets, as it would before a lecture
+
+
+@contextmanager
+def _serving(bench: Bench, name: str, talks: Sequence[Path]) -> Iterator[tuple[Deployment, list[Figures]]]:
+    """A lecture for each talk, with the talk's model put in place and loaded."""
+    shutil.rmtree(folder := bench.work / name, ignore_errors=True)
+    folder.mkdir()
+    with deployed(folder, "--source", "none", "--live-lectures", len(talks)) as server:
+        service = Service(Config(data=server.data))
+        lectures = [server.api.post("/lectures", json={"title": talk.name}).json() for talk in talks]
+        for number, (talk, lecture) in enumerate(zip(talks, lectures, strict=True)):
+            item = service.store.new_item(lecture["id"])
+            (service.store.path(item) / "model").symlink_to(bench.model(talk))
+            blank = {"origin": "slides", "author": "", "decisions": [], "inputs": "", "summary": {}}
+            with service.database.write() as session:
+                session.add(
+                    Version(lecture_id=lecture["id"], number=1, job_id=number, folder=item, language="en", **blank)
+                )
+                session.get_one(Lecture, lecture["id"]).version = 1
+            server.api.get(f"{lecture['link']}/live").raise_for_status()
+            time.sleep(_LOADING)
+        yield server, lectures
+
+
+def _speak(lecture: Figures, pieces: Iterable[bytes]) -> tuple[str, list[float], float]:
+    """In real time. Gives the settled text, each word's delay, and the share of segments whose beam was narrowed.
+
+    A word counts as shown when the very word that settles first stands in its place.
+    """
+    messages: list[tuple[float, Figures]] = []
+    LiveClient(lecture["link"], None, False, lambda message: messages.append((time.monotonic(), message))).run(
+        in_real_time(pieces)
+    )
+    started, texts, delays, hurried = messages[0][0], [], [], []
+    partials: list[tuple[float, list[str]]] = []
+    for moment, message in messages[1:-1]:
+        if words := [word for line in message["lines"] for word in line["words"]]:
+            settled, shown = [bare(word["text"]) for word in words], np.full(len(words), moment)
+            for earlier, partial in partials:
+                for place, _, count in SequenceMatcher(None, settled, partial, autojunk=False).get_matching_blocks():
+                    shown[place : place + count] = np.minimum(shown[place : place + count], earlier)
+            # A word's end may take in the pause after it, which would flatter the delay.
+            ends = [min(word["end"], word["start"] + 0.1 + 0.06 * len(word["text"])) for word in words]
+            delays += (shown - started - ends).tolist()
+            texts += (word["text"] for word in words)
+            hurried.append(message["hurried"])
+            partials = []
+        partials.append((moment, list(map(bare, message["partial"].split()))))
+    return " ".join(texts), delays, float(np.mean(hurried))
+
+
+def _delays(results: Sequence[tuple[str, list[float], float]]) -> Figures:
+    median, late = np.percentile([delay for _, delays, _ in results for delay in delays], [50, 95]).tolist()
+    return {
+        "median_seconds": median,
+        "95th_seconds": late,
+        "hurried_percent": 100 * float(np.mean([row[2] for row in results])),
+    }
+
+
+def latency(bench: Bench) -> Figures:
+    """The three talks at once, in real time, the longest of them with 300 readers."""
+    with (
+        _serving(bench, "latency", bench.talks) as (server, lectures),
+        _Audience(server, lectures[0]) as audience,
+        ThreadPoolExecutor(len(lectures)) as pool,
+    ):
+        results = list(pool.map(_speak, lectures, (from_recording(Recording(audio_of(talk))) for talk in bench.talks)))
+    outputs = {talk: bench.work / f"{talk.name}.live.txt" for talk in bench.talks}
+    for out, (text, *_) in zip(outputs.values(), results, strict=True):
+        out.write_text(text)
+    return _delays(results) | pooled(bench, outputs) | audience.figures
+
+
+def capacity(bench: Bench) -> Figures:
+    """Several lectures at once, each a different 100 seconds of the longest talk. Nothing else should be running."""
+    talk, figures = bench.talks[0], {}
+    pieces = list(from_recording(Recording(audio_of(talk))))
+    for count in (6, 8):
+        with _serving(bench, "capacity", [talk] * count) as (_, lectures), ThreadPoolExecutor(count) as pool:
+            parts = [pieces[1500 * number : 1500 * number + 1000] for number in range(count)]
+            figures[f"{count} lectures"] = _delays(list(pool.map(_speak, lectures, parts)))
+    return figures
+
+
+class _Audience:
+    """Readers in a thread of their own. Each drops its connection now and then, and a third of them come late."""
+
+    def __init__(self, server: Deployment, lecture: Figures) -> None:
+        self._server, self._lecture = server, lecture
+        self._over = False
+        self._lines: list[list[str]] = [[] for _ in range(_READERS)]
+        self._thread = threading.Thread(target=lambda: asyncio.run(self._gather()))
+        self.figures: Figures = {}
+
+    def __enter__(self) -> "_Audience":
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._over = True
+        self._thread.join()
+        stored = [
+            line["text"]
+            for line in self._server.get(f"/lectures/{self._lecture['id']}/transcript?format=json")["lines"]
+        ]
+        self.figures = {"lines": len(stored), "readers_with_every_line_once": self._lines.count(stored)}
+
+    async def _gather(self) -> None:
+        await asyncio.gather(*map(self._read, range(_READERS)))
+
+    async def _read(self, number: int) -> None:
+        chance, lines, edition = random.Random(number), self._lines[number], ""
+        await asyncio.sleep(chance.uniform(0, 100 if number % 3 == 0 else 3))
+        while True:
+            address = f"ws{self._lecture['captions_link'][4:]}/feed?edition={edition}&count={len(lines)}"
+            async with connect(address, open_timeout=60) as socket:
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(chance.uniform(20, 60)):
+                        async for text in socket:
+                            message = json.loads(text)
+                            lines[message["first"] :], edition = message["lines"], message["edition"]
+                            if self._over and not message["live"] and not message["lines"]:
+                                return
+
+
+def _megabytes(process: int) -> list[float]:
+    """Of a process, and of its children."""
+    children = [
+        child for path in Path(f"/proc/{process}/task").glob("*/children") for child in path.read_text().split()
+    ]
+    return [int(Path(f"/proc/{each}/statm").read_text().split()[1]) * 4096 / 1e6 for each in (process, *children)]
+
+
+def readers(bench: Bench) -> Figures:
+    """300 readers of 90 minutes of the talks, fed as fast as they are recognized. Memory is by minute of audio."""
+    talks = cycle(chain.from_iterable(from_recording(Recording(audio_of(talk))) for talk in bench.talks))
+    memory: dict[int, list[float]] = {}
+    with _serving(bench, "readers", bench.talks[:1]) as (server, (lecture,)), _Audience(server, lecture) as audience:
+
+        def watch(message: Figures) -> None:
+            if (minute := message.get("settled", 0) // (60 * 16_000)) in (10, 30, 60, 88) and minute not in memory:
+                memory[minute] = _megabytes(server.daemons["server"].process.pid)
+
+        LiveClient(lecture["link"], None, False, watch).run(islice(talks, 90 * _PIECES_A_MINUTE))
+    return audience.figures | {"megabytes_of_server_and_recognizer": memory}
