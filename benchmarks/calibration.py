@@ -15,6 +15,7 @@ from recognizer.lattice import confidence
 from recognizer.lattice.graph import JOINER
 from recognizer.lattice.network import Network, confusion_network
 from recognizer.lattice.slf import read_slf
+from recognizer.plan import COMBINATIONS
 from recognizer.voting import Ballot, combination
 
 Sample = tuple[list[Network], Path]  # a recording's networks, and its reference
@@ -58,12 +59,12 @@ def _samples(bench: Bench, engines: Sequence[str], every: int) -> list[list[Samp
     return found
 
 
-def combined(first: Sample, second: Sample) -> Sample:
+def combined(first: Sample, second: Sample, method: str) -> Sample:
     ballots = (
         [Ballot(network, confidence.words_of(network, confidence.NEURAL), 1) for network in pair]
         for pair in zip(first[0], second[0], strict=True)
     )
-    return [combination(segment, "cnc") for segment in ballots], first[1]
+    return [combination(segment, method) for segment in ballots], first[1]
 
 
 def calibration(bench: Bench) -> Figures:
@@ -71,6 +72,9 @@ def calibration(bench: Bench) -> Figures:
     moonshine, whisper = _samples(bench, ["moonshine", f"whisper:{whisper_base(bench.work)}"], every=2)
     return {
         "NEURAL": fitted(moonshine + whisper),
-        "COMBINED": fitted(list(map(combined, moonshine, whisper))),
+        "COMBINED": {
+            method: fitted([combined(*pair, method) for pair in zip(moonshine, whisper, strict=True)])
+            for method in COMBINATIONS
+        },
         "SPHINX": fitted(_samples(bench, ["sphinx"], every=5)[0]),
     }

@@ -10,7 +10,7 @@ from adaptation.progress import Reporter, silent
 from adaptation.text.languages import language_code
 from recognizer.audio.media import Recording
 from recognizer.audio.speech import Speech
-from recognizer.engines import check_engines, open_engine
+from recognizer.engines import check_engines, open_engine, settle_language
 from recognizer.focus.lecture import Lecture
 from recognizer.journal import Journal
 from recognizer.output.assembly import assemble
@@ -63,7 +63,8 @@ def transcribe(
         kept = stack.enter_context(closing(Journal(Path(journal) if journal else None)))
         cutting = max((engines[spec].cutting for spec in specs), key=lambda cutting: cutting.longest)
         speech = Speech.listen(recordings, plan.microphones, cutting, stack, report)
-        shop, common = Shop(speech, kept, threads, report), plan.steps({"speakers"})
+        language = settle_language(engines, speech) or language
+        shop, common = Shop(speech, lecture, kept, threads, report), plan.steps({"speakers"})
         turns = find_turns(speech, describer if "speakers" in common else None, plan.speaker_threshold, report)
         ranks = [None, *range(min(2, len(speech.microphones)) * ("channels" in common))]
 
@@ -82,7 +83,6 @@ def transcribe(
         words = assemble(vote(voters, plan.combination), speech.utterances, turns, lecture)
 
     warnings = speech.warnings + [f"no speech was found in {paths[0]}"] * (not words)
-    language = voters[0].engine.language
     return Transcript(tuple(words), speech.duration, tuple(warnings), tuple(turns), language, paths[0].stem)
 
 

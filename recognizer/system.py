@@ -2,15 +2,16 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import chain
 
 from adaptation.progress import Progress, Reporter
 from recognizer.audio.speech import Speech
 from recognizer.engines.base import Engine
 from recognizer.focus.doubts import Doubts
-from recognizer.focus.lecture import Emphasis
+from recognizer.focus.lecture import Emphasis, Lecture
 from recognizer.focus.refitting import Heard, new_words, refit
 from recognizer.journal import Journal, digest
 from recognizer.lattice.confidence import words_of
@@ -28,6 +29,7 @@ class Shop:
     """What all systems of one run share."""
 
     speech: Speech
+    lecture: Lecture | None
     journal: Journal
     threads: int
     report: Reporter
@@ -38,10 +40,10 @@ class System:
 
     def __init__(self, engine: Engine, steps: frozenset[str], shop: Shop, rank: int | None = None) -> None:
         self.engine, self.steps, self.rank, self._shop = engine, steps & engine.possible, rank, shop
-        self._lecture = engine.lecture
+        self._lecture = shop.lecture
         count = len(shop.speech.utterances)
         self._keys = [""] * count
-        self._emphases = [engine.emphasis] * count
+        self._emphasis: Callable[[int], Emphasis] = lambda _: engine.emphasis  # for a segment's number
         self.networks: list[Network] = [[] for _ in range(count)]
 
     def lattice(self, number: int) -> Lattice:
@@ -51,6 +53,8 @@ class System:
         return words_of(self.networks[number], self.engine.calibration)
 
     def first_pass(self) -> None:
+        if self._lecture and self.engine.lecture is not self._lecture:  # it has learnt words from another channel
+            self.engine.use(self._lecture)
         if self.engine.fits_voices:
             self.engine.fit_voice((), ())
         self._decode(range(len(self._keys)), "transcribing")
@@ -62,8 +66,6 @@ class System:
             self._decode(sorted(pending), "second pass")
         else:
             self._decode_by_voice(speakers, reference, pending)
-        if self._lecture and self.engine.lecture is not self._lecture:  # another channel may use the engine next
-            self.engine.use(self._lecture)
 
     def _decode_by_voice(
         self, speakers: Sequence[int], reference: Sequence[Sequence[Word]] | None, pending: set[int]
@@ -84,7 +86,8 @@ class System:
     def third_pass(self) -> None:
         steps = self.steps if self._lecture else self.steps & {"consensus"}
         doubts = Doubts(self._lecture) if self._lecture and "mend" in steps else None
-        for number, emphasis in enumerate(self._emphases):
+        for number in range(len(self._keys)):
+            emphasis = self._emphasis(number)
             self._shop.report(Progress("rescoring", number, len(self._keys)))
             if "rescore" in steps:
                 self._replace(number, "rescored", self.engine.rescore(self.lattice(number), emphasis))
@@ -105,26 +108,17 @@ class System:
         lecture, engine = self._lecture, self.engine
         if not lecture or not self.steps & {"weights", "heard", "slides", "passages", "sounds"}:
             return set()
-        if "heard" in self.steps and (new := new_words(lecture, list(map(self.words, range(len(self._keys)))))):
+        words = list(map(self.words, range(len(self._keys))))
+        if "heard" in self.steps and (new := new_words(lecture, chain.from_iterable(words))):
             engine.use(lecture := lecture.extended(heard=new))
-        heard = [
-            [
-                Heard(part, word.confidence, engine.expected(part, link))
-                for word, link in zip(
-                    self.words(number),
-                    [link for link in self.lattice(number).best_path if bare(link.word)],
-                    strict=True,
-                )
-                for part in lecture.normalizer.words(word.text)
-                if part in lecture.unigrams.rows
-            ]
-            for number in range(len(self._keys))
-        ]
+        heard = [self._heard(lecture, own, self.lattice(number)) for number, own in enumerate(words)]
         doubts, pending = Doubts(lecture), set()
-        for number, emphasis in enumerate(refit(lecture, engine.emphasis, heard, self.steps)):
-            emphasis = doubts.with_suspects(emphasis, self.words(number)) if "sounds" in self.steps else emphasis
-            self._emphases[number], gains = emphasis, engine.gains(emphasis)
-            if doubts.could_change(self.words(number), gains):
+        self._emphasis = refitted = refit(lecture, engine.emphasis, heard, self.steps)
+        if "sounds" in self.steps:
+            self._emphasis = lambda number: doubts.with_suspects(refitted(number), words[number])
+        for number, own in enumerate(words):
+            gains = engine.gains(self._emphasis(number))
+            if doubts.could_change(own, gains):
                 pending.add(number)
             else:
                 before = self.lattice(number)
@@ -132,6 +126,15 @@ class System:
                 if [link[:3] for link in before.best_path] != [link[:3] for link in after.best_path]:
                     self._read(number)
         return pending
+
+    def _heard(self, lecture: Lecture, words: Sequence[Word], lattice: Lattice) -> list[Heard]:
+        links = (link for link in lattice.best_path if bare(link.word))
+        return [
+            Heard(part, word.confidence, self.engine.expected(part, link))
+            for word, link in zip(words, links, strict=True)
+            for part in lecture.normalizer.words(word.text)
+            if part in lecture.unigrams.rows
+        ]
 
     def _decode(self, numbers: Iterable[int], stage: str) -> None:
         """Only a few segments are read ahead, so memory does not grow with the recording."""
@@ -141,8 +144,7 @@ class System:
         pending: deque[tuple[int, Future[Lattice] | None]] = deque()
         try:
             for number in numbers:
-                segment, emphasis = shop.speech.load(number, self.rank), self._emphases[number]
-                engine.settle_language(segment)
+                segment, emphasis = shop.speech.load(number, self.rank), self._emphasis(number)
                 self._keys[number] = key = self._key(number, segment.samples.tobytes(), emphasis)
                 pending.append((number, None if key in shop.journal else pool.submit(engine.decode, segment, emphasis)))
                 if len(pending) > 2 * threads - 1:

@@ -9,6 +9,8 @@ from recognizer.lattice.network import Network
 from recognizer.system import System
 from recognizer.transcript import Word
 
+_SILENCE = 0.8  # the confidence in a slot's having no word
+
 
 class Ballot(NamedTuple):
     """One system's reading of one segment."""
@@ -27,7 +29,7 @@ def vote(systems: Sequence[System], method: str) -> list[list[Word]]:
     ballots = (
         [Ballot(each.networks[number], each.words(number), each.engine.trust) for each in ranked] for number in numbers
     )
-    return [words_of(combination(segment, method), COMBINED) for segment in ballots]
+    return [words_of(combination(segment, method), COMBINED[method]) for segment in ballots]
 
 
 def combination(ballots: Sequence[Ballot], method: str) -> Network:
@@ -44,6 +46,3 @@ def _calibrated(ballot: Ballot) -> Network:
         scale = min(1, next(confidences) / max(slot[0].posterior, 1e-6)) if slot[0].text else _SILENCE
         calibrated.append(tuple(option._replace(posterior=option.posterior * scale) for option in slot))
     return calibrated
-
-
-_SILENCE = 1.0

@@ -5,6 +5,7 @@ import math
 import os
 import shlex
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, NoReturn, TypeAlias
 
 from adaptation.errors import PrelectError
@@ -52,7 +53,7 @@ class Parser(argparse.ArgumentParser):
             if getattr(options, action.dest) is None and (text := os.environ.get(name, "").strip()):
                 convert = action.type if callable(action.type) else _yes_or_no if action.const else str
                 try:
-                    values = [convert(part) for part in (shlex.split(text) if action.dest in _LISTS else [text])]
+                    values = [convert(part) for part in _values(action.dest, text)]
                     setattr(options, action.dest, values if isinstance(action, argparse._AppendAction) else values[0])
                 except (ValueError, argparse.ArgumentTypeError) as error:
                     raise PrelectError(f"{name}: {error}; correct or unset the variable") from None
@@ -76,6 +77,12 @@ def command(commands: Commands, name: str, summary: str, run: Callable[[Options,
 
 def group(commands: Commands, name: str, summary: str) -> Commands:
     return commands.add_parser(name, help=summary).commands()
+
+
+def _values(name: str, text: str) -> list[str]:
+    """One Whisper folder needs no quotes, even with spaces in its path."""
+    one = name not in _LISTS or (text.startswith("whisper:") and Path(text.removeprefix("whisper:")).is_dir())
+    return [text] if one else shlex.split(text)
 
 
 def _yes_or_no(text: str) -> bool:

@@ -1,5 +1,7 @@
 """`prelect transcribe` and `prelect lattice`."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -76,7 +78,8 @@ def run(options: Options, console: Console) -> None:
         raise PrelectError("an RTTM file lists speakers; leave out --without speakers")
     ordinary = options.out.is_file() or not options.out.exists()  # nothing can be put beside a pipe
     resume = options.out.with_name(f"{options.out.name[:200]}.resume") if ordinary else None
-    with atomic_file(options.out) as draft:  # opened first, so that a bad path does not cost a whole transcription
+    # Opened first, so that a bad path does not cost a whole transcription.
+    with atomic_file(options.out) as draft, _resumable(options.journal or resume, console):
         transcript = transcribe(
             options.media,
             options.model,
@@ -93,6 +96,16 @@ def run(options: Options, console: Console) -> None:
     if resume and not options.journal:
         resume.unlink(missing_ok=True)
     _summarize(transcript, options.out, console)
+
+
+@contextmanager
+def _resumable(journal: Path | None, console: Console) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        if journal and journal.exists():
+            console.warn([f"what is decoded is kept in {journal}; the same command goes on from there"])
+        raise
 
 
 def run_lattice(options: Options, console: Console) -> None:

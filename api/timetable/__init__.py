@@ -17,4 +17,9 @@ def read_timetable(data: bytes, reading: Reading) -> Timetable:
     text = None if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) else decode(unfolded(data))
     if not text or not text.strip():
         raise PrelectError("the timetable is empty or is not text; export it as iCalendar (.ics) or CSV")
-    return (read_calendar if "BEGIN:VCALENDAR" in text[:2000].upper() else read_table)(text, reading)
+    timetable = (read_calendar if "BEGIN:VCALENDAR" in text[:2000].upper() else read_table)(text, reading)
+    if not timetable.entries:
+        timetable.skipped.append(
+            "everything, since no lecture is from {:%Y-%m-%d} to {:%Y-%m-%d}".format(*reading.window)
+        )
+    return timetable

@@ -23,6 +23,7 @@ def unfolded(data: bytes) -> bytes:
 
 def read_calendar(text: str, reading: Reading) -> Timetable:
     timetable = Timetable()
+    text = re.sub(r"(?m)(?<![ \t])[ \t]+$(?!\n[ \t])", "", text)  # before a fold, a space is part of the value
     if not text.strip().upper().endswith("END:VCALENDAR"):
         raise PrelectError("the calendar is cut short; export or download it again")
     try:

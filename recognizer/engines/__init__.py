@@ -1,8 +1,9 @@
 """Speech engines, by the name that `--engine` gives them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from adaptation.errors import PrelectError
+from recognizer.audio.speech import Speech
 from recognizer.engines.base import Engine
 from recognizer.focus.lecture import Lecture
 from recognizer.plan import Plan
@@ -49,3 +50,15 @@ def open_engine(spec: str, lecture: Lecture | None, language: str | None, thread
     from recognizer.engines.moonshine import MoonshineEngine
 
     return MoonshineEngine(lecture)
+
+
+def settle_language(engines: Mapping[str, Engine], speech: Speech) -> str | None:
+    """That of the first speech, for the engines that detect it. Those that know only English must agree."""
+    for engine in engines.values():
+        if speech.utterances and not engine.language:
+            engine.settle_language(speech.load(0))
+    languages = {engine.language for engine in engines.values()} - {None}
+    if len(languages) > 1:
+        found = " and ".join(f"{engine.language} for {engine.name}" for engine in engines.values() if engine.language)
+        raise PrelectError(f"the language is {found}; give --language, and only engines that know it")
+    return languages.pop() if languages else None

@@ -40,11 +40,8 @@ class Passages:
         weighted = sparse.csr_array(counts.log1p().multiply(self._rarity))
         self._index = sparse.csc_array(weighted.multiply(1 / np.sqrt(weighted.power(2).sum(axis=1) + 50)[:, None]))
 
-    def expected(self, segments: Sequence[Mapping[str, float]]) -> list[dict[str, float]]:
-        """For each segment, each telling word's share of the passages that are closest to it and its neighbours."""
-        return [self._near(segments, place) for place in range(len(segments))]
-
-    def _near(self, segments: Sequence[Mapping[str, float]], place: int) -> dict[str, float]:
+    def near(self, segments: Sequence[Mapping[str, float]], place: int) -> dict[str, float]:
+        """Each telling word's share of the passages that are closest to one segment and its neighbours."""
         unigrams = self._unigrams
         around = sum(map(unigrams.spread, segments[max(place - 1, 0) : place + 2]))
         query: Floats = (

@@ -12,9 +12,12 @@ from recognizer.lattice.network import Network, Option
 from recognizer.transcript import Alternative, Seconds, Word
 
 Calibration = tuple[float, ...]  # a weight for each value of `evidence`; `benchmarks/calibration.py` fits them
-NEURAL: Calibration = (0.5, 0.3, 0.3, 0.2, 0, 0)
+NEURAL: Calibration = (-2.31, 0.37, 0.37, 0.13, 0.46, 0.33)
 SPHINX: Calibration = (-0.5, 0.5, 0, 0.2, 0, 0)
-COMBINED: Calibration = (0.5, 0.3, 0.3, 0.2, 0, 0)
+COMBINED: dict[str, Calibration] = {
+    "cnc": (0.0, 1.16, -0.04, 0.1, 0.22, -0.04),
+    "rover": (-1.01, 0.47, 0.0, 0.09, 0.29, 0.07),
+}
 REMOTE: Calibration = (0.4, 0, 0.7, 0, 0, 0)  # a guess from the server's mean token probability; not fitted
 POSTERIOR: Calibration = (0, 1, 0, 0, 0, 0)  # for lattices of unknown origin
 

@@ -2,12 +2,15 @@ import io
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 from adaptation import LectureModel
 from adaptation.files import checksum
+from benchmarks.rooms import read_samples, with_noise, write_wav
 from tests.api.harness import RECORDING, SLIDES
 from tests.builders import media
+from tests.paths import EXAMPLES
 from tests.standin import Answer
 
 
@@ -163,3 +166,26 @@ def test_a_required_review_holds_back_the_model_and_the_transcript(start):
     assert (approved.status_code, approved.json()["state"], approved.json()["version"]) == (200, "ready", 1)
     service.work()
     assert service.get(f"{path}/recordings")["items"][0]["version"] == 1
+
+
+def test_two_headsets_are_one_recording_with_two_speakers(start, tmp_path):
+    service, speech = start(), read_samples(EXAMPLES / "recording.opus")
+    path, voices = service.create(), (np.pad(speech[:45_000], (0, 100_000)), np.pad(speech[-85_000:], (60_000, 0)))
+    files = [
+        ("file", (f"{number}.wav", write_wav(tmp_path / "a.wav", with_noise(voice, 40, number)).read_bytes()))
+        for number, voice in enumerate(voices)
+    ]
+    assert service.api.post(f"{path}/recordings", files=files, data={"microphones": "other"}).status_code == 422
+    service.api.post(f"{path}/recordings", files=files, data={"microphones": "headsets"}).raise_for_status()
+    service.work()
+    lines = service.get(f"{path}/transcript?format=json")["lines"]
+    assert [lines[0]["speaker"], lines[-1]["speaker"]] == [1, 2] and "alternatives" in lines[0]["recognized"][0]
+    texts = {kind: service.api.get(f"{path}/transcript?format={kind}").text for kind in ("vtt", "srt", "rttm", "ctm")}
+    assert (
+        "<v Speaker 2>" in texts["vtt"]
+        and texts["srt"].count("Speaker") == 2
+        and "speaker2" in texts["rttm"]
+        and " Today " in texts["ctm"]
+    )
+    assert service.browser("first").get(path.replace("lectures", "l")).text.count('class="speaker"') == 2
+    assert len(service.files()) == 2  # and no journal

@@ -36,6 +36,7 @@ SERIES = calendar(
 def test_a_series_with_exceptions_across_summer_time(encoding):
     title = "Ökologie, Teil 1"
     later = [f"{day} 08:15 {title}" for day in ("03-29", "04-05", "04-12")]
+    assert read(SERIES.replace("VEVENT", "VEVENT ")) == read(SERIES)
     assert read(SERIES, encoding) == [
         f"03-01 09:15 {title}",
         "03-16 13:00 Moved",

@@ -31,6 +31,7 @@ def timed(text, each=0.4):
         ("an auto-encoder or auto encoders", "an autoencoder or autoencoders"),
         ("Auto encoders learn. K-means too.", "Autoencoders learn. K-means too."),
         ("an MP 3 file on the G P U", "an MP3 file on the GPU"),
+        ("Civilization and civilizations", "Civilisation and civilizations"),
         ("a part of it, two. Rains came", "a part of it, two. Rains came"),
     ],
 )
@@ -39,7 +40,9 @@ def test_terms_are_spelled_as_on_the_slides(heard, spelled):
         Term(display, 1, "slides")
         for display in ("k-means", "CRISPR", "TwoRains", "autoencoders", "MP3", "GPU", "apart")
     ]
-    model = SimpleNamespace(language="en", terms=terms, entries=[WordEntry("apart", "apart", 1, 0, 0, 1e-4, "")])
+    counts = ("apart", 1, 1e-4), ("civilisation", 2, 3e-6), ("civilization", 0, 9e-6)
+    entries = [WordEntry(word, word, count, 0, 0, general, "") for word, count, general in counts]
+    model = SimpleNamespace(language="en", terms=terms, entries=entries)
     words = Speller(Lecture(model)).respell(timed(heard).words)
     assert " ".join(word.text for word in words) == spelled
     assert (words[0].start, words[-1].end) == (0, timed(heard).words[-1].end)

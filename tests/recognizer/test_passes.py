@@ -7,16 +7,18 @@ from scipy.signal import resample_poly
 
 from adaptation import PrelectError
 from benchmarks.rooms import write_wav
-from recognizer import Plan, transcribe
+from recognizer import Plan, Word, transcribe
 from recognizer.audio.segments import Segment
 from recognizer.engines.moonshine import MoonshineEngine
 from recognizer.engines.sphinx.acoustics import stock_acoustics
 from recognizer.engines.sphinx.alignment import Aligner, Alignment, Said
 from recognizer.engines.sphinx.front_end import FrontEnd
 from recognizer.engines.sphinx.voice import Statistics, best_warp, regressed
+from recognizer.focus.doubts import Doubts
 from recognizer.focus.lecture import Emphasis, Lecture
-from recognizer.focus.refitting import Heard, refit
+from recognizer.focus.refitting import Heard, new_words, refit
 from recognizer.focus.slides import Deck
+from recognizer.lattice.network import Option
 from tests.paths import EXAMPLES
 from tests.recognizer.test_engines import wer
 
@@ -34,7 +36,7 @@ def heard(lecture, text, confidence=0.95):
 
 def test_weights_follow_what_was_heard(lecture):
     on_topic, off_topic = (
-        refit(lecture, USUAL, [heard(lecture, text)] * 200, {"weights"})[0]
+        refit(lecture, USUAL, [heard(lecture, text)] * 200, {"weights"})(0)
         for text in ("the thylakoid and the stroma", "we went home after the game")
     )
     assert (
@@ -45,7 +47,7 @@ def test_weights_follow_what_was_heard(lecture):
 
 def test_only_terms_heard_surely_and_elsewhere_are_favoured(lecture):
     segments = [heard(lecture, "the stroma"), heard(lecture, "the grana", 0.4), heard(lecture, "the light")]
-    assert [list(emphasis.words) for emphasis in refit(lecture, USUAL, segments, {"heard"})] == [
+    assert [list(emphasis.words) for emphasis in map(refit(lecture, USUAL, segments, {"heard"}), range(3))] == [
         [],
         ["stroma"],
         ["stroma"],
@@ -139,3 +141,29 @@ def test_another_program_s_database_is_not_taken_for_a_journal(tmp_path):
     with pytest.raises(PrelectError, match="another program"):
         transcribe(EXAMPLES / "recording.opus", journal=path)
     assert path.read_bytes() == before
+
+
+def test_a_term_is_tried_where_it_sounds_like_a_doubtful_word_and_mends_what_is_no_word(lecture):
+    doubts = Doubts(lecture)
+    for confidence, suspected in ((0.4, True), (0.95, False)):
+        words = [Word(text, 0, 1, confidence) for text in ("fair", "redox", "in")]
+        assert (
+            ("ferredoxin" in doubts.with_suspects(USUAL, words).words)
+            == doubts.could_change(words, {"ferredoxin": 2})
+            == suspected
+        )
+    mended = doubts.mended([(Option(text, 1),) for text in ("Thylakoi,", "stoma", "Quillfrost")], USUAL)
+    assert [slot[0].text for slot in mended] == ["Thylakoid,", "stoma", "Quillfrost"]
+
+
+def test_passages_offer_the_words_that_stand_near_what_was_heard(lecture):
+    offered = refit(lecture, USUAL, [heard(lecture, "zeaxanthin")], {"passages"})(0).words
+    assert "zeaxanthin" in offered and "the" not in offered and len(offered) > 10
+
+
+def test_an_unknown_word_heard_again_and_again_joins_the_vocabulary(lecture):
+    words = [Word(text, 0, 1, 0.8) for text in ("Quillfrost,", "quillfrost", "Zorblat", "stroma", "stroma")]
+    assert (
+        new_words(lecture, words) == ["quillfrost"]
+        and "quillfrost" in lecture.extended(heard=["quillfrost"]).unigrams.rows
+    )

@@ -145,3 +145,14 @@ def test_alignment_follows_attention_past_a_frame_that_draws_all_of_it():
     attention[:, 45] = 0.5
     attention[0, 10:15] = attention[1, 15:22] = attention[2, 22:30] = 0.1
     assert align(attention)[:3].tolist() == [10, 15, 22]
+
+
+def test_nor_can_one_whose_attention_wanders_on():
+    def probabilities(history):
+        return [
+            0.8 if token == (2, 11)[len(history) % 2] else 0.2 * (token == 1 and len(history) > 7)
+            for token in range(len(TEXTS))
+        ]
+
+    found = beam_search(decoder(probabilities), PIECES, None, Search(width=1), 80)[0]
+    assert spelled(found).count("the zebra") == 4

@@ -11,11 +11,12 @@ from sqlalchemy import text
 from adaptation.collection.web.client import Web
 from adaptation.collection.web.guard import AddressGuard
 from adaptation.collection.web.sites import Deadline
-from storage import jobs
-from storage.database import Database, NewerDatabase
+from api.service.transcripts import captions
+from storage import jobs, lectures
+from storage.database import Database, NewerDatabase, migrate
 from storage.files import FileStore, safe_name
 from storage.pacing import SharedPacer
-from storage.tables import Base, Lecture
+from storage.tables import Base, Lecture, Line, Recording
 
 
 @pytest.fixture
@@ -97,3 +98,21 @@ def test_sweeping_spares_what_is_used_fresh_or_another_database_s(tmp_path):
 def test_any_file_name_becomes_a_safe_one(name):
     safe = safe_name(name)
     assert 0 < len(safe.encode()) < 200 and safe[0] not in ".-" and not set(safe) & set('/\\"\r\n\0<>')
+
+
+def test_the_first_release_s_rows_open_after_migration(database_url):
+    database = Database(database_url)
+    with database.write() as session:
+        migrate(session.connection(), "0001")
+        session.add(lecture := Lecture(owner="test", title="Test"))
+        session.flush()
+        session.add(recording := Recording(lecture_id=lecture.id, name="a.wav", file="", size=1))
+        session.flush()
+        session.add(Line(recording_id=recording.id, number=1, start=1, end=2, words=[["Light.", 1, 2, 0.9]]))
+    database.migrate()
+    with database.read() as session:
+        assert (
+            captions(recording, lectures.lines(session, recording), "vtt")
+            == "WEBVTT\n\n00:00:01.000 --> 00:00:02.000\nLight.\n\n"
+        )
+    database.close()

@@ -9,7 +9,9 @@ from adaptation.ngram.mixing import fit_weights, interpolate, restrict, share_vo
 from adaptation.ngram.model import power
 from adaptation.ngram.perplexity import measure
 from adaptation.ngram.pruning import prune, removal_losses
+from adaptation.ngram.scaling import scale
 from adaptation.ngram.sentences import Sentences
+from adaptation.selection import likeliest_sentences
 from tests.adaptation.ngram.texts import random_sentences, random_text, tiny_texts
 
 
@@ -40,6 +42,37 @@ def test_a_mixture_is_exact_on_listed_ngrams_and_normalized(oracle, first, secon
     mixed = oracle(interpolate(models, [weight, 1 - weight]))(history)
     assert mixed[word] == pytest.approx(expected, rel=2e-4)
     assert sum(mixed.values()) == pytest.approx(1, abs=1e-4)
+
+
+@given(tiny_texts, strategies.integers(0, 99))
+def test_scaling_multiplies_every_probability_by_its_word_s_factor(oracle, lines, seed):
+    model = estimate(Sentences.from_lists(lines), 4)
+    factors = np.random.default_rng(seed).lognormal(size=len(model.words))
+    before, after = oracle(model), oracle(scale(model, factors))
+    for history in (lines[0][:3], lines[-1][::-1]):
+        wanted = {word: share * factors[model.words.index(word)] for word, share in before(history).items()}
+        assert after(history) == pytest.approx(
+            {word: share / sum(wanted.values()) for word, share in wanted.items()}, rel=1e-3
+        )
+
+
+def test_with_momentum_the_model_that_expected_a_word_has_more_say_after_it(oracle):
+    texts = [["of", "course"]] * 9 + [["bank", "holiday"]], [["bank", "loan"]] * 9 + [["of", "note"]]
+    models = share_vocabulary([estimate(Sentences.from_lists(text), 3) for text in texts])
+    plain, moving = (oracle(interpolate(models, [1, 1], momentum))(["bank"]) for momentum in (None, [1, 1]))
+    assert moving["loan"] > 1.3 * plain["loan"] and sum(moving.values()) == pytest.approx(1, abs=1e-4)
+
+
+def test_sentences_are_selected_by_how_well_they_fit_the_target():
+    text = Sentences.from_lists(
+        [
+            line.split()
+            for line in ("see table two of three", "so light is caught here", "so light", "see light is in table")
+        ]
+    )
+    target = np.array([word in ("so", "light", "is", "caught", "here") for word in text.words]) / 5
+    chosen = likeliest_sentences(text, text.words, target, 5)
+    assert " ".join(text.words[token] for token in chosen.tokens) == "<s> so light is caught here </s>"
 
 
 def test_em_finds_the_shares_of_a_blended_text():
