@@ -20,13 +20,14 @@ _LATENCY, _SITES = 0.2, 32
 _ADAPT = """
 import sys
 from adaptation import Settings, adapt
-slides, out, source, documents, mixture = sys.argv[1:]
+slides, out, source, documents = sys.argv[1:]
 budget = {"results_per_query": int(documents) // 25, "max_documents": int(documents)}
-adapt([slides], out, Settings(sources=[source], mixture=mixture, **budget))
+adapt([slides], out, Settings(sources=[source], **budget))
 """
 
 
-def _transcribing(bench: Bench, threads: int) -> Figures:
+def transcribing(bench: Bench, threads: int = 2) -> Figures:
+    """The time to transcribe the talks with a model, beside faster-whisper; two threads each."""
     whisper, out = f"--engine=whisper:{whisper_base(bench.work)}", bench.work / f"speed-{threads}.txt"
     warm_up(bench, whisper, "--engine=moonshine")
     seconds = dict.fromkeys(("peer", "default", "whisper"), 0.0)
@@ -36,16 +37,6 @@ def _transcribing(bench: Bench, threads: int) -> Figures:
         seconds["peer"] += peer(bench, talk, out, threads).seconds
         seconds["whisper"] += bench.prelect(*command, whisper, "--passes", 1, variables=threads_only(threads)).seconds
     return seconds | {f"{name}_over_peer": seconds[name] / seconds["peer"] for name in ("default", "whisper")}
-
-
-def one_thread(bench: Bench) -> Figures:
-    """The time to transcribe the talks with a model, beside faster-whisper."""
-    return _transcribing(bench, 1)
-
-
-def two_threads(bench: Bench) -> Figures:
-    """The same, with two threads each."""
-    return _transcribing(bench, 2)
 
 
 def training(bench: Bench) -> Figures:
@@ -69,11 +60,10 @@ def training(bench: Bench) -> Figures:
 def growth(bench: Bench) -> Figures:
     """`adapt` on corpora of about 5 and 50 million words."""
     slides, model, figures = bench.data / "lectures/marketing-finding-customers/slides.pdf", bench.work / "grown", {}
-    for mixture in ("closeness", "paper"):
-        for documents in (2500, 42_000):
-            cost = timed(sys.executable, "-c", _ADAPT, slides, model, bench.library, documents, mixture)
-            words = json.loads((model / "manifest.json").read_text())["counts"]["corpus_words"]
-            figures[f"{mixture}, {documents} documents"] = {"words": words} | asdict(cost)
+    for documents in (2500, 42_000):
+        cost = timed(sys.executable, "-c", _ADAPT, slides, model, bench.library, documents)
+        words = json.loads((model / "manifest.json").read_text())["counts"]["corpus_words"]
+        figures[f"{documents} documents"] = {"words": words} | asdict(cost)
     return figures
 
 

@@ -21,8 +21,8 @@ _LEAST_SOUNDS = 4
 _LEAST_LIFT = 3.0  # how much likelier the lecture must make a word than general speech does
 _RARE = 1e-5
 _ALIKE, _SAME = 0.68, 0.75
-_SUSPICION = 4.0  # the log odds that a term gains if it sounds just like a doubtful stretch
-_LEAP = 1.0  # the gain from which a word that was not in the beam may enter it
+_SUSPICION = 7.0  # the log odds that a term gains if it sounds just like a doubtful stretch
+_LEAP = 2.7  # the gain from which a word that was not in the beam may enter it
 
 
 class Doubts:

@@ -13,7 +13,7 @@ from recognizer.transcript import Alternative, Seconds, Word
 
 Calibration = tuple[float, ...]  # a weight for each value of `evidence`; `benchmarks/calibration.py` fits them
 NEURAL: Calibration = (-2.31, 0.37, 0.37, 0.13, 0.46, 0.33)
-SPHINX: Calibration = (-0.5, 0.5, 0, 0.2, 0, 0)
+SPHINX: Calibration = (-4.58, 0.35, 0.0, 0.1, 0.42, 1.63)
 COMBINED: dict[str, Calibration] = {
     "cnc": (0.0, 1.16, -0.04, 0.1, 0.22, -0.04),
     "rover": (-1.01, 0.47, 0.0, 0.09, 0.29, 0.07),

@@ -149,7 +149,7 @@ def test_a_term_is_tried_where_it_sounds_like_a_doubtful_word_and_mends_what_is_
         words = [Word(text, 0, 1, confidence) for text in ("fair", "redox", "in")]
         assert (
             ("ferredoxin" in doubts.with_suspects(USUAL, words).words)
-            == doubts.could_change(words, {"ferredoxin": 2})
+            == doubts.could_change(words, {"ferredoxin": 4})
             == suspected
         )
     mended = doubts.mended([(Option(text, 1),) for text in ("Thylakoi,", "stoma", "Quillfrost")], USUAL)
