@@ -23,6 +23,12 @@ def _passes(runs: Runs, *options: object) -> None:
     runs.run("pass 3", *options, after="pass 2")
 
 
+def _neural_passes(runs: Runs, *options: object) -> None:
+    """Their second pass is off by default."""
+    _passes(runs, *options, "--with=heard,slides")
+    runs.run("default", *options, after="pass 1")
+
+
 def _peer(bench: Bench, hotwords: bool) -> Figures:
     outputs = {talk: bench.work / f"{talk.name}.peer{'-hotwords' * hotwords}.txt" for talk in bench.talks}
     seconds = 0.0
@@ -36,7 +42,7 @@ def _peer(bench: Bench, hotwords: bool) -> Figures:
 def moonshine(bench: Bench) -> Figures:
     """The default engine after each pass, and with each step on its own."""
     warm_up(bench)
-    _passes(runs := Runs(bench, "moonshine", bench.talks, bench.model))
+    _neural_passes(runs := Runs(bench, "moonshine", bench.talks, bench.model))
     for step in _ALONE:
         runs.run(f"only {step}", *_only(step), after="pass 1")
     return runs.figures | {"no model": Runs(bench, "no-model", bench.talks, None).run("all")}
@@ -45,11 +51,11 @@ def moonshine(bench: Bench) -> Figures:
 def whisper(bench: Bench) -> Figures:
     """Whisper base after each pass and combined with Moonshine; faster-whisper without and with exported hotwords."""
     warm_up(bench, engine := f"--engine=whisper:{whisper_base(bench.work)}")
-    _passes(runs := Runs(bench, "whisper", bench.talks, bench.model), engine)
-    runs.run("cnc", engine, "--engine=moonshine", after="pass 3")
+    _neural_passes(runs := Runs(bench, "whisper", bench.talks, bench.model), engine)
+    runs.run("cnc", engine, "--engine=moonshine", after="default")
     runs.run("rover", engine, "--engine=moonshine", "--combination=rover", after="cnc")
     peers = {"faster-whisper": _peer(bench, hotwords=False), "with hotwords": _peer(bench, hotwords=True)}
-    changes = {f"against {name}": against(runs.figures["pass 3"], figures) for name, figures in peers.items()}
+    changes = {f"against {name}": against(runs.figures["default"], figures) for name, figures in peers.items()}
     return runs.figures | peers | changes | {"hotwords against none": against(*reversed(peers.values()))}
 
 

@@ -85,7 +85,7 @@ class System:
 
     def third_pass(self) -> None:
         steps = self.steps if self._lecture else self.steps & {"consensus"}
-        doubts = Doubts(self._lecture) if self._lecture and "mend" in steps else None
+        doubts = Doubts(self.engine.lecture) if self.engine.lecture and "mend" in steps else None
         for number in range(len(self._keys)):
             emphasis = self._emphasis(number)
             self._shop.report(Progress("rescoring", number, len(self._keys)))

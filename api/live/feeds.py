@@ -12,7 +12,7 @@ from typing import Any
 from sqlalchemy.exc import SQLAlchemyError
 from starlette.concurrency import run_in_threadpool
 
-from api.service import live
+from api.service import readers
 from api.service.core import Service
 
 _RECENT, _PAGE = 100, 500  # lines
@@ -23,7 +23,7 @@ class Feed:
     def __init__(self, service: Service, token: str) -> None:
         self._service, self._token, self._lecture_id = service, token, token[:20]
         self.readers = 0
-        self._captions, self._partial, self._valid = live.Captions(), "", True
+        self._captions, self._partial, self._valid = readers.Captions(), "", True
         self._recent: deque[str] = deque(maxlen=_RECENT)
         self._changed, self._lock = asyncio.Event(), asyncio.Lock()
         self._polling = asyncio.create_task(self._poll())
@@ -48,13 +48,13 @@ class Feed:
             if partial is not None or before != (captions, self._valid):
                 self.show(partial or "")
 
-    def _read(self) -> tuple[bool, live.Captions, list[str]]:
+    def _read(self) -> tuple[bool, readers.Captions, list[str]]:
         with self._service.database.read() as session:
-            valid = live.lecture_of_readers(self._service, session, self._token) is not None
-            captions, known = live.captions_of(session, self._lecture_id), self._captions
+            valid = readers.lecture_of_readers(self._service, session, self._token) is not None
+            captions, known = readers.captions_of(session, self._lecture_id), self._captions
             first = max(captions.count - _RECENT, known.count if captions.edition == known.edition else 0)
             fresh = (
-                live.caption_texts(session, self._lecture_id, first, captions.count - first)
+                readers.caption_texts(session, self._lecture_id, first, captions.count - first)
                 if first < captions.count
                 else []
             )
@@ -89,4 +89,4 @@ class Feed:
 
     def _earlier(self, first: int, most: int) -> list[str]:
         with self._service.database.read() as session:
-            return live.caption_texts(session, self._lecture_id, first, most)
+            return readers.caption_texts(session, self._lecture_id, first, most)

@@ -75,11 +75,7 @@ class Hub:
                 if not session:
                     session = await self._start(user, lecture_id, setup, keep, resume)
                     return session, session.attach()
-                if resume == session.row.recording_id:
-                    return session, session.attach()
-                if resume or (session.outbox and not session.ending):
-                    raise Conflict(live.BUSY)
-                if not session.ending and keep == bool(session.row.file):
+                if not session.task.done() and _goes_on(session, keep, resume):
                     return session, session.attach()
                 session.end()
             await asyncio.wait([session.task])
@@ -117,3 +113,12 @@ class Hub:
             feed.readers -= 1
             if not feed.readers:
                 self._feeds.pop(token).close()
+
+
+def _goes_on(session: Session, keep: bool, resume: str | None) -> bool:
+    """Whether a new connection takes over the session, rather than start another after it."""
+    if resume == session.row.recording_id:
+        return True
+    if resume or (session.outbox and not session.ending):
+        raise Conflict(live.BUSY)
+    return not session.ending and keep == bool(session.row.file)

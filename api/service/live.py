@@ -1,6 +1,5 @@
 """Live sessions as the database knows them. Each is a recording whose lines arrive one by one."""
 
-import hmac
 import struct
 import time
 from collections.abc import Sequence
@@ -71,17 +70,6 @@ def add_terms(service: Service, user: User, lecture_id: str, terms: Sequence[str
         lecture.terms = list(dict.fromkeys(LectureUpdate(terms=[*lecture.terms, *terms]).terms))
         lifecycle.note(session, lecture, user.name, "added terms for the live captions")
         return list(lecture.terms)
-
-
-def reader_token(service: Service, lecture: Lecture) -> str:
-    """It lets students read the live captions, and nothing else."""
-    return lecture.id + service.token("readers", lecture.id, lecture.link_generation)[:22]
-
-
-def lecture_of_readers(service: Service, session: Session, token: str) -> Lecture | None:
-    lecture = session.get(Lecture, token[:20]) if token[:20].isascii() and token[:20].isalnum() else None
-    known = lecture and hmac.compare_digest(reader_token(service, lecture).encode(), token.encode(errors="replace"))
-    return lecture if known else None
 
 
 def begin(service: Service, user: User, lecture_id: str, keep: bool, resume: str | None) -> LiveSession:
@@ -211,33 +199,3 @@ def _close(service: Service, session: Session, lecture: Lecture, row: LiveSessio
             lifecycle.reflect(session, lecture, job)
     elif not session.get(Line, (recording.id, 1)):
         session.delete(recording)
-
-
-@dataclass(frozen=True)
-class Captions:
-    """The state of all of a lecture's live sessions, read as one text."""
-
-    edition: str = ""  # changes when lines that were there before do
-    count: int = 0
-    live: bool = False
-
-
-def _live_lines(lecture_id: str, *columns: Any) -> Any:
-    found = (
-        select(*columns).select_from(Line).join(Recording).join(LiveSession, LiveSession.recording_id == Recording.id)
-    )
-    return found.where(LiveSession.lecture_id == lecture_id)
-
-
-def captions_of(session: Session, lecture_id: str) -> Captions:
-    counted = _live_lines(lecture_id, func.count(), func.coalesce(func.sum(Line.revision), 0))
-    count, revisions = session.execute(counted).one()
-    sessions = select(Recording.state, LiveSession.file).join(LiveSession, LiveSession.recording_id == Recording.id)
-    rows = session.execute(sessions.where(LiveSession.lecture_id == lecture_id)).all()
-    replaced = sum(state == "ready" and bool(file) for state, file in rows)
-    return Captions(f"{replaced}.{revisions}", count, any(state == "live" for state, _ in rows))
-
-
-def caption_texts(session: Session, lecture_id: str, first: int, most: int) -> list[str]:
-    ordered = _live_lines(lecture_id, Line).order_by(Recording.created_at, Line.number)
-    return list(map(transcripts.line_text, session.scalars(ordered.offset(first).limit(most))))

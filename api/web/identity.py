@@ -8,7 +8,7 @@ from fastapi import Depends
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.requests import HTTPConnection
 
-from api.service import access, live
+from api.service import access, readers
 from api.service.access import User
 from api.service.core import Service
 from api.service.errors import Forbidden, NotFound, NotSignedIn, Refusal
@@ -101,7 +101,7 @@ def lecture_visitor(request: HTTPConnection, service: App, key: str) -> User:
 def reader(request: HTTPConnection, service: App, token: str) -> Lecture:
     """Students have no limit on requests, since a whole hall may share one address."""
     with service.database.read() as session:
-        lecture = live.lecture_of_readers(service, session, token)
+        lecture = readers.lecture_of_readers(service, session, token)
     if lecture is None:
         turn_away(request, NotFound(EXPIRED_LINK))
     return lecture

@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from api.service.access import link_token
 from api.service.core import Service
 from api.service.lifecycle import STATES
-from api.service.live import reader_token
+from api.service.readers import reader_token
 from storage import jobs
 from storage.tables import Job, Lecture, Recording
 

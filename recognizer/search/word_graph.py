@@ -8,7 +8,7 @@ import numpy as np
 
 from recognizer.audio.segments import Segment
 from recognizer.lattice.graph import Lattice, Scales, unhyphenated
-from recognizer.search.beam import Hypothesis
+from recognizer.search.hypothesis import Hypothesis
 from recognizer.search.pieces import Pieces
 from recognizer.search.timing import align
 from recognizer.transcript import Seconds

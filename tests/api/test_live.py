@@ -1,6 +1,7 @@
 """Live captions against a real server, with synthetic speech."""
 
 import json
+import re
 import subprocess
 import sys
 import time
@@ -226,3 +227,8 @@ def test_the_command_reads_a_file_or_standard_input(service, prelect, tmp_path):
         assert b"plants capture light" in subprocess.run(command, input=data, capture_output=True, check=True).stdout
     assert prelect("live", address, path).refused("valid key")
     assert prelect("live", service.url, path).refused("not a lecture's")
+
+
+def test_no_link_is_logged(service):
+    log = service.log.read_text()
+    assert "microphone connected" in log and not re.search(r"/[lc]/\w{20}", log) and "Traceback" not in log

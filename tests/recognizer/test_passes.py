@@ -19,6 +19,7 @@ from recognizer.focus.lecture import Emphasis, Lecture
 from recognizer.focus.refitting import Heard, new_words, refit
 from recognizer.focus.slides import Deck
 from recognizer.lattice.network import Option
+from recognizer.plan import STEPS
 from tests.paths import EXAMPLES
 from tests.recognizer.test_engines import wer
 
@@ -103,6 +104,11 @@ def test_engines_are_combined(example_model, tmp_path_factory, combination):
         EXAMPLES / "recording.opus", example_model, engine=["sphinx", "moonshine"], plan=plan, journal=journal
     )
     assert wer(both) < 0.06 and both.text.startswith("Today") and "cycle, the" in both.text
+
+
+def test_every_step_of_the_later_passes_runs(example_model):
+    every = transcribe(EXAMPLES / "recording.opus", example_model, plan=Plan(on=STEPS))
+    assert wer(every) < 0.1 and "RuBisCO" in every.text
 
 
 class Stop(Exception):

@@ -7,7 +7,7 @@ import segno
 from fastapi import APIRouter, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from api.service import live
+from api.service import live, readers
 from api.service.access import find_lecture
 from api.web.forms import Fields, terms_in
 from api.web.identity import App, LectureVisitor, Reader
@@ -26,7 +26,7 @@ async def lectern(request: Request, service: App, user: LectureVisitor, key: str
         with service.database.read() as session:
             lecture = find_lecture(session, user, key[:20])
             setup, (view,) = live.setup_of(service, session, lecture), lecture_views(request, session, [lecture])
-            token = live.reader_token(service, lecture)
+            token = readers.reader_token(service, lecture)
         return setup, render(
             request, "lectern.html", key=key, lecture=view, token=token, language=setup.language or "en"
         )
@@ -47,8 +47,8 @@ def captions(request: Request, service: App, lecture: Reader, token: str, hall: 
     """With the lines so far, so that it can be read without a script too."""
     with service.database.read() as session:
         edition, lines = (
-            live.captions_of(session, lecture.id).edition,
-            live.caption_texts(session, lecture.id, 0, _MOST_LINES),
+            readers.captions_of(session, lecture.id).edition,
+            readers.caption_texts(session, lecture.id, 0, _MOST_LINES),
         )
         language = live.setup_of(service, session, lecture).language or "en"
     shown: dict[str, Any] = {
