@@ -106,12 +106,12 @@ class LiveStream:
             breaths = [self._quietest(earliest, end)]
         if breaths:
             self._fixed, self._fixed_text = breaths[-1], self._text(breaths[-1])
-        self._shown, self._partial = end, self._text(end)
+        # The engine takes the end of what it reads for that of a sentence, which it need not be.
+        self._shown, self._partial = end, self._text(end).rstrip(".…-")
         return self._update()
 
     def _text(self, end: int) -> str:
-        """The engine takes the end of what it reads for that of a sentence, which it need not be."""
-        read = " ".join(word.text for word in self._read(self._fixed, end, 1)).rstrip(".…-")
+        read = " ".join(word.text for word in self._read(self._fixed, end, 1))
         return f"{self._fixed_text} {read}".strip()
 
     def _read(self, start: int, end: int, width: int | None) -> list[Word]:

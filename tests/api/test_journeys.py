@@ -144,7 +144,7 @@ def test_a_scheduler_s_lectures_reach_the_dashboard(page, service, tmp_path):
     page.get_by_role("button", name="Delete").click()
     expect(page.get_by_role("link", name="0 Failed")).to_be_visible()
     timetable = f"title;start\nEigenvalues;{starting(30)}".encode()
-    page.get_by_label("File").set_input_files({"name": "term.csv", "mimeType": "", "buffer": timetable})
+    page.get_by_label("iCalendar or CSV").set_input_files({"name": "term.csv", "mimeType": "", "buffer": timetable})
     page.get_by_role("button", name="Import").click()
     expect(page.get_by_text("The timetable is in: 1 created")).to_be_visible()
     page.get_by_role("button", name="Sign out").click()
@@ -200,9 +200,9 @@ def test_from_the_microphone_to_a_student_through_a_dropped_connection(page, bro
     )
     page.goto(lecture["link"])
     page.get_by_role("link", name="Live captions").click()
-    page.get_by_label("Add a term").fill("CarbonDioxide")
+    page.get_by_label("Add a term").fill("Quillfrost")
     page.keyboard.press("Enter")
-    expect(page.locator(".chips")).to_have_text("CarbonDioxide")
+    expect(page.locator(".chips")).to_have_text("Quillfrost")
 
     second = browser.browser_type.launch(executable_path=program("chromium"), args=OFFLINE)
     student = second.new_page(viewport={"width": 390, "height": 700})
@@ -210,14 +210,15 @@ def test_from_the_microphone_to_a_student_through_a_dropped_connection(page, bro
     expect(student.get_by_role("status")).to_have_text("Waiting for the lecture to start")
     page.get_by_label("Keep the sound").check()
     page.get_by_role("button", name="Start the microphone").click()
-    expect(student.locator("#feed")).to_contain_text("pigments")
+    expect(student.locator("#feed")).to_contain_text("membrane")
     page.evaluate("sockets.forEach((socket) => socket.close())")
     expect(student.locator("#feed")).to_contain_text("enzyme")
     student.screenshot(path=ROOT / ".cache/screenshots/student-live.png")
     page.screenshot(path=ROOT / ".cache/screenshots/lectern-live.png")
     expect(student.locator("#lines")).to_contain_text("heat")
     text = " ".join(student.locator("#lines p").all_inner_texts())
-    assert [text.count(word) for word in ("plants", "membrane", "fluid", "Calvin", "CarbonDioxide", "heat")] == [1] * 6
+    assert [text.count(word) for word in ("capture", "membrane", "fluid", "enzyme", "heat")] == [1] * 5
+    assert len(text.split()) == pytest.approx(len((EXAMPLES / "reference.txt").read_text().split()), rel=0.15)
     expect(page.locator("#lines p")).to_have_text(student.locator("#lines p").all_inner_texts())
     assert page.evaluate("sockets.filter((socket) => socket.url.includes('/stream')).length") == 2
 

@@ -80,7 +80,7 @@ def test_a_lecture_through_a_dropped_connection_and_a_killed_server(service):
     lines = [line for message in messages for line in message.get("lines", ())]
     text = " ".join(line["text"] for line in lines)
     assert [line["number"] for line in lines] == list(range(1, len(lines) + 1))
-    assert [text.count(word) for word in ("plants", "membrane", "Calvin", "anatomy", "heat")] == [1] * 5
+    assert [text.count(word) for word in ("plants", "membrane", "enzyme", "anatomy", "heat")] == [1] * 5
     assert [message["type"] for message in messages].count("ready") > 1 and any(
         message.get("partial") for message in messages
     )
