@@ -64,7 +64,8 @@ def _speak(lecture: Figures, pieces: Iterable[bytes]) -> tuple[str, list[float],
     LiveClient(lecture["link"], None, False, lambda message: messages.append((time.monotonic(), message))).run(
         in_real_time(pieces)
     )
-    started, texts, delays, hurried = messages[0][0], [], [], []
+    texts: list[str] = []
+    started, delays, hurried = messages[0][0], [], []
     partials: list[tuple[float, list[str]]] = []
     for moment, message in messages[1:-1]:
         if words := [word for line in message["lines"] for word in line["words"]]:

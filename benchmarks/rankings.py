@@ -57,7 +57,7 @@ class _Lecture:
         return self.oov(select_vocabulary(self.evidence, lambda _: scores, max(_SIZES)))
 
     def sample(self, rows: Ints) -> Ints:
-        return rows[(self.said[rows] > 0) | (np.arange(len(rows)) % _UNSAID == 0)]
+        return np.compress((self.said[rows] > 0) | (np.arange(len(rows)) % _UNSAID == 0), rows)
 
 
 def _learned(lectures: list[_Lecture]) -> tuple[list[list[float]], Floats]:

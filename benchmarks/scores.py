@@ -49,9 +49,8 @@ def against(own: Figures, other: Figures) -> Figures:
 
 def _blocks(reference: str, hypothesis: str) -> Iterator[tuple[str, str]]:
     said, heard = reference.split(), hypothesis.split()
-    runs = jiwer.process_words(*(" ".join(bare(word) or "-" for word in words) for words in (said, heard))).alignments[
-        0
-    ]
+    first_text, second_text = (" ".join(bare(word) or "-" for word in words) for words in (said, heard))
+    runs = jiwer.process_words(first_text, second_text).alignments[0]
     cuts = [*range(0, len(said) - _BLOCK // 2, _BLOCK), len(said)]
     matched = np.interp(
         cuts, [*(run.ref_start_idx for run in runs), len(said)], [*(run.hyp_start_idx for run in runs), len(heard)]

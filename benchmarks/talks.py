@@ -52,7 +52,7 @@ def whisper(bench: Bench) -> Figures:
     """Whisper base after each pass and combined with Moonshine; faster-whisper without and with exported hotwords."""
     warm_up(bench, engine := f"--engine=whisper:{whisper_base(bench.work)}")
     _neural_passes(runs := Runs(bench, "whisper", bench.talks, bench.model), engine)
-    runs.run("cnc", engine, "--engine=moonshine", after="default")
+    runs.run("cnc", engine, "--engine=moonshine", "--combination=cnc", after="default")
     runs.run("rover", engine, "--engine=moonshine", "--combination=rover", after="cnc")
     peers = {"faster-whisper": _peer(bench, hotwords=False), "with hotwords": _peer(bench, hotwords=True)}
     changes = {f"against {name}": against(runs.figures["default"], figures) for name, figures in peers.items()}

@@ -32,7 +32,7 @@ class Plan:
     passes: int | None = None  # stop after this one: 1 decodes, 2 adapts and decodes again, 3 works on the lattices
     on: Collection[str] = ()  # steps to take whatever the default
     off: Collection[str] = ()
-    combination: str = "cnc"
+    combination: str = "rover"
     microphones: str = "array"  # what several channels or files are
     adapt_from: str | None = None  # an engine that runs only to give Sphinx the words to adapt to
     speaker_model: Path | str | None = None  # an ONNX speaker-embedding model

@@ -50,7 +50,7 @@ def recognition_options(parser: Parser) -> None:
     steps = "speakers, channels, weights, heard, slides, passages, sounds, vtln, mllr, rescore, consensus or mend"
     parser.setting("--with", dest="steps_on", action="append", metavar="STEP", help=f"switch on {steps}")
     parser.setting("--without", dest="steps_off", action="append", metavar="STEP", help="switch one of those off")
-    parser.setting("--combination", metavar="NAME", help="of several engines: cnc (default) or rover")
+    parser.setting("--combination", metavar="NAME", help="of several engines: rover (default) or cnc")
     parser.setting("--microphones", metavar="KIND", help="what several channels are: array (default), headsets or mix")
     parser.setting("--adapt-from", metavar="SPEC", help="an engine whose words Sphinx adapts to")
     parser.setting("--speaker-model", type=Path, metavar="FILE", help="an ONNX speaker-embedding model")

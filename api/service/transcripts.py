@@ -74,9 +74,10 @@ def line_of(recording: Recording, number: int, cue: Cue) -> Line:
 
 def recognized(line: Line) -> list[Word]:
     """A row may end after its confidence."""
+    rows: list[Any] = [[*row, None, None][:6] for row in line.words]
     return [
         Word(text, start, end, confidence, speaker, tuple(Alternative(*other) for other in others or ()))
-        for text, start, end, confidence, speaker, others in ([*row, None, None][:6] for row in line.words)
+        for text, start, end, confidence, speaker, others in rows
     ]
 
 

@@ -63,11 +63,8 @@ class Doubts:
 
     def _expected(self, emphasis: Emphasis) -> Floats:
         unigrams = self._unigrams
-        return (
-            emphasis.slides * unigrams.slides
-            + emphasis.documents * unigrams.documents
-            + unigrams.spread(emphasis.words)
-        )
+        own = emphasis.slides * unigrams.slides + emphasis.documents * unigrams.documents
+        return np.asarray(own + unigrams.spread(emphasis.words))
 
     def _terms(self, expected: Floats) -> list[str]:
         unigrams = self._unigrams

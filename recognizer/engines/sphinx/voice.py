@@ -34,7 +34,7 @@ def likelihood(model: Acoustics, features: Floats, alignment: Alignment) -> floa
         total += float(
             (peak + np.log(np.exp(joint - peak[..., None]).sum(axis=2))).sum(axis=0) @ alignment.weights[frames]
         )
-    return total
+    return float(total)
 
 
 def best_warp(model: Acoustics, front_end: FrontEnd, examples: Sequence[tuple[Floats, Alignment]]) -> float:
