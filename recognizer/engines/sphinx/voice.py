@@ -49,7 +49,7 @@ def best_warp(model: Acoustics, front_end: FrontEnd, examples: Sequence[tuple[Fl
             total += likelihood(model, features, alignment) + volume / 2 * alignment.weights.sum()
         return total
 
-    return max(sorted(WARPS, key=lambda warp: abs(warp - 1)), key=fit)
+    return float(max(sorted(WARPS, key=lambda warp: abs(warp - 1)), key=fit))
 
 
 class Statistics:
