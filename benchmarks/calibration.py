@@ -32,14 +32,16 @@ def are_right(words: Sequence[str], reference: Path) -> list[bool]:
     return [bool(parts.all()) for parts in np.split(right, np.cumsum(list(map(len, spoken)))[:-1])]
 
 
-def fitted(samples: Sequence[Sample]) -> list[float]:
-    rows = [row for networks, _ in samples for network in networks for row in confidence.evidence(network)]
+def fitted(samples: Sequence[Sample], values: int | None = None) -> list[float]:
+    rows = [row[:values] for networks, _ in samples for network in networks for row in confidence.evidence(network)]
     labels = [
         right
         for networks, reference in samples
         for right in are_right([slot[0].text for network in networks for slot in network if slot[0].text], reference)
     ]
-    return list(LogisticRegression(fit_intercept=False).fit(rows, labels).coef_[0].round(2).tolist())
+    return list(
+        LogisticRegression(fit_intercept=False, solver="newton-cholesky").fit(rows, labels).coef_[0].round(2).tolist()
+    )
 
 
 def _samples(bench: Bench, engines: Sequence[str], every: int) -> list[list[Sample]]:
@@ -76,5 +78,5 @@ def calibration(bench: Bench) -> Figures:
             method: fitted([combined(*pair, method) for pair in zip(moonshine, whisper, strict=True)])
             for method in COMBINATIONS
         },
-        "SPHINX": fitted(_samples(bench, ["sphinx"], every=5)[0]),
+        "SPHINX": fitted(_samples(bench, ["sphinx"], every=5)[0], values=6),
     }

@@ -6,17 +6,18 @@ A lattice holds only what the search kept, so its posteriors are too sure. A log
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import fmean
 
 from recognizer.lattice.graph import JOINER, bare
 from recognizer.lattice.network import Network, Option
 from recognizer.transcript import Alternative, Seconds, Word
 
 Calibration = tuple[float, ...]  # a weight for each value of `evidence`; `benchmarks/calibration.py` fits them
-NEURAL: Calibration = (-2.31, 0.37, 0.37, 0.13, 0.46, 0.33)
+NEURAL: Calibration = (-2.27, 0.27, 0.47, 0.04, 0.61, 0.13, 1.88, -0.43, -0.16, -0.23, 0.68)
 SPHINX: Calibration = (-4.58, 0.35, 0.0, 0.1, 0.42, 1.63)
 COMBINED: dict[str, Calibration] = {
-    "cnc": (0.0, 1.16, -0.04, 0.1, 0.22, -0.04),
-    "rover": (-1.01, 0.47, 0.0, 0.09, 0.29, 0.07),
+    "cnc": (-0.19, 1.05, 0.07, 0.06, 0.19, 0.07, 0.56, -0.31, 0.0, 0.05, 0.11),
+    "rover": (-0.01, 0.43, 0.0, 0.09, 0.4, 0.11, 0.29, 0.0, 0.04, 0.04, 0.39),
 }
 REMOTE: Calibration = (0.4, 0, 0.7, 0, 0, 0)  # a guess from the server's mean token probability; not fitted
 POSTERIOR: Calibration = (0, 1, 0, 0, 0, 0)  # for lattices of unknown origin
@@ -34,28 +35,38 @@ def _odds(probability: float) -> float:
 
 
 def evidence(network: Network) -> list[list[float]]:
-    """For each chosen word: 1; its posterior; the decoder's own belief; its neighbours'; its length; the segment's."""
+    """For each chosen word. A calibration may use only the first few values."""
     doubts = [_odds(slot[0].posterior) for slot in network]
     overall = _odds(sum(slot[0].posterior for slot in network) / max(len(network), 1))
+    chosen = [(place, slot[0]) for place, slot in enumerate(network) if slot[0].text]
+    supports = [min(option.support, 0) for _, option in chosen]
     return [
         [
             1,
             doubts[place],
-            _odds(math.exp(slot[0].support)) if slot[0].support else 0,
-            min([*doubts[max(place - 1, 0) : place], *doubts[place + 1 : place + 2]], default=0),
-            math.log(1 + len(bare(slot[0].text))),
+            _odds(math.exp(supports[number])) if supports[number] else 0,
+            min(_around(doubts, place, 1), default=0),
+            length := math.log(1 + len(bare(option.text))),
             overall,
+            option.posterior,
+            max(supports[number], -6),
+            math.log(0.01 - min(_around(supports, number, 1), default=supports[number])),
+            math.log(0.01 - fmean(_around(supports, number, 3) or supports)),
+            math.log(0.05 + min(max(option.end - option.start, 0), 2)) - length,
         ]
-        for place, slot in enumerate(network)
-        if slot[0].text
+        for number, (place, option) in enumerate(chosen)
     ]
+
+
+def _around(values: list[float], place: int, reach: int) -> list[float]:
+    return values[max(place - reach, 0) : place] + values[place + 1 : place + 1 + reach]
 
 
 def words_of(network: Network, calibration: Calibration) -> list[Word]:
     """The chosen words, one after another in time. The parts of a hyphenated word stay apart."""
     words: list[Word] = []
     for (chosen, *others), values in zip([slot for slot in network if slot[0].text], evidence(network), strict=True):
-        odds = sum(weight * value for weight, value in zip(calibration, values, strict=True))
+        odds = sum(weight * value for weight, value in zip(calibration, values, strict=False))
         confidence = 1 / (1 + math.exp(-odds))
         start = max(chosen.start, words[-1].start if words else 0)
         end = min(max(chosen.end, start), start + _LONGEST + _LONGEST_A_LETTER * len(chosen.text))
@@ -83,8 +94,8 @@ def rejoined(words: Sequence[Word]) -> list[Word]:
                 replace(other, text=f"{other.text.rstrip('-')}-{word.text}".strip("-")) for other in first.alternatives
             ]
             others += [replace(other, text=(opening + other.text).rstrip("-")) for other in word.alternatives]
-            likeliest = sorted(others, key=lambda other: -other.probability)[:_MOST_ALTERNATIVES]
-            confidence = first.confidence * word.confidence
+            likeliest = sorted(others, key=lambda other: -other.probability)[:1]  # each part's doubt is its own
+            confidence = min(first.confidence, word.confidence)
             word = Word(opening + word.text, first.start, word.end, confidence, first.speaker, tuple(likeliest))
         joined.append(word)
     return [replace(word, text=word.text.rstrip(JOINER)) if word.text.endswith(JOINER) else word for word in joined]
