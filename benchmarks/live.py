@@ -55,10 +55,10 @@ def _serving(bench: Bench, name: str, talks: Sequence[Path]) -> Iterator[tuple[D
         yield server, lectures
 
 
-def _speak(lecture: Figures, pieces: Iterable[bytes]) -> tuple[str, list[float], float]:
-    """In real time. Gives the settled text, each word's delay, and the share of segments whose beam was narrowed.
+def _speak(lecture: Figures, pieces: Iterable[bytes]) -> tuple[str, list[list[float]], float]:
+    """In real time. Gives the settled text, each word's delays, and the share of segments whose beam was narrowed.
 
-    A word counts as shown when the very word that settles first stands in its place.
+    The delays are until a word first stands in its place, and until the very word that settles does.
     """
     messages: list[tuple[float, Figures]] = []
     LiveClient(lecture["link"], None, False, lambda message: messages.append((time.monotonic(), message))).run(
@@ -69,13 +69,16 @@ def _speak(lecture: Figures, pieces: Iterable[bytes]) -> tuple[str, list[float],
     partials: list[tuple[float, list[str]]] = []
     for moment, message in messages[1:-1]:
         if words := [word for line in message["lines"] for word in line["words"]]:
-            settled, shown = [bare(word["text"]) for word in words], np.full(len(words), moment)
+            settled, shown = [bare(word["text"]) for word in words], np.full((2, len(words)), moment)
             for earlier, partial in partials:
-                for place, _, count in SequenceMatcher(None, settled, partial, autojunk=False).get_matching_blocks():
-                    shown[place : place + count] = np.minimum(shown[place : place + count], earlier)
+                for kind, first, last, start, end in SequenceMatcher(None, settled, partial, False).get_opcodes():
+                    # A guess at the edge of the partial text stands for no more words than it has.
+                    last = min(last, first + end - start) if end == len(partial) else last
+                    rows = slice(0, {"equal": 2, "replace": 1}.get(kind, 0))
+                    shown[rows, first:last] = np.minimum(shown[rows, first:last], earlier)
             # A word's end may take in the pause after it, which would flatter the delay.
             ends = [min(word["end"], word["start"] + 0.1 + 0.06 * len(word["text"])) for word in words]
-            delays += (shown - started - ends).tolist()
+            delays += (shown - started - ends).T.tolist()
             texts += (word["text"] for word in words)
             hurried.append(message["hurried"])
             partials = []
@@ -83,25 +86,25 @@ def _speak(lecture: Figures, pieces: Iterable[bytes]) -> tuple[str, list[float],
     return " ".join(texts), delays, float(np.mean(hurried))
 
 
-def _delays(results: Sequence[tuple[str, list[float], float]]) -> Figures:
-    median, late = np.percentile([delay for _, delays, _ in results for delay in delays], [50, 95]).tolist()
-    return {
-        "median_seconds": median,
-        "95th_seconds": late,
-        "hurried_percent": 100 * float(np.mean([row[2] for row in results])),
-    }
+def _delays(results: Sequence[tuple[str, list[list[float]], float]]) -> Figures:
+    shown, final = np.percentile([delay for _, delays, _ in results for delay in delays], [50, 95], axis=0).T.tolist()
+    hurried = 100 * float(np.mean([row[2] for row in results]))
+    return {"shown_median_and_95th": shown, "final_median_and_95th": final, "hurried_percent": hurried}
 
 
 def latency(bench: Bench) -> Figures:
-    """The three talks at once, in real time, the longest of them with 300 readers."""
+    """The talks at once, in real time: the longest as two lectures, of which one has 300 readers."""
+    longest, *others = (list(from_recording(Recording(audio_of(talk)))) for talk in bench.talks)
+    parts = [longest[: len(longest) // 2], longest[len(longest) // 2 :], *others]
     with (
-        _serving(bench, "latency", bench.talks) as (server, lectures),
+        _serving(bench, "latency", [bench.talks[0], *bench.talks]) as (server, lectures),
         _Audience(server, lectures[0]) as audience,
         ThreadPoolExecutor(len(lectures)) as pool,
     ):
-        results = list(pool.map(_speak, lectures, (from_recording(Recording(audio_of(talk))) for talk in bench.talks)))
+        results = list(pool.map(_speak, lectures, parts))
+    first, second, *texts = (text for text, *_ in results)
     outputs = {talk: bench.work / f"{talk.name}.live.txt" for talk in bench.talks}
-    for out, (text, *_) in zip(outputs.values(), results, strict=True):
+    for out, text in zip(outputs.values(), [f"{first} {second}", *texts], strict=True):
         out.write_text(text)
     return _delays(results) | pooled(bench, outputs) | audience.figures
 

@@ -13,6 +13,7 @@ from recognizer.audio.media import SAMPLE_RATE
 from recognizer.audio.segments import FRAME_SECONDS, SILENCE, SPEECH, frames_in, runs_of, segment_of
 from recognizer.audio.voice import FRAME, VoiceDetector
 from recognizer.engines.neural import NeuralEngine
+from recognizer.focus.doubts import Doubts
 from recognizer.focus.lecture import Lecture
 from recognizer.lattice.confidence import rejoined, words_of
 from recognizer.lattice.network import confusion_network
@@ -22,8 +23,8 @@ from recognizer.transcript import Seconds, Word
 _MARGIN: Seconds = 0.25
 _LEAST_SPEECH: Seconds = 0.15
 # A pause settles a segment if it is long enough: the longer the segment, the shorter the pause may be.
-_SEGMENTS, _PAUSES = (1.0, 4.0, 8.0, 14.0), (1.6, 0.9, 0.45, 0.2)
-_LONGEST: Seconds = 20.0
+_SEGMENTS, _PAUSES = (3.0, 9.0, 14.0, 19.0), (1.9, 0.9, 0.5, 0.2)
+_LONGEST: Seconds = 24.0
 _REFRESH: Seconds = 0.7  # of new speech, between two partial texts
 _TAIL: Seconds = 2.5  # the partial text is fixed up to a breath that lies at least this far into what is still read
 _LONGEST_TAIL: Seconds = 6.0
@@ -45,6 +46,7 @@ class LiveStream:
     def __init__(self, engine: NeuralEngine, start: int = 0) -> None:
         self._engine, self._detector = engine, VoiceDetector()
         self._speller = Speller(engine.lecture) if engine.lecture else None
+        self._doubts = Doubts(engine.lecture) if engine.lecture else None
         self._start = start
         self._samples: Floats = np.zeros(0, np.float32)
         self._speech: Floats = np.zeros(0, np.float32)
@@ -54,7 +56,7 @@ class LiveStream:
     def use(self, lecture: Lecture) -> None:
         """From the next segment on."""
         self._engine.use(lecture)
-        self._speller = Speller(lecture)
+        self._speller, self._doubts = Speller(lecture), Doubts(lecture)
 
     def feed(self, samples: Floats) -> None:
         self._samples = np.concatenate([self._samples, samples])
@@ -122,6 +124,7 @@ class LiveStream:
         segment = replace(segment, start=segment.start + self._start / SAMPLE_RATE)
         engine.settle_language(segment)
         network = confusion_network(engine.decode(segment, engine.emphasis, width), consensus=width != 1)
+        network = self._doubts.mended(network, engine.emphasis) if self._doubts else network
         words = rejoined(words_of(network, engine.calibration))
         return self._speller.respell(words) if self._speller else words
 
