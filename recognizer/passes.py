@@ -22,6 +22,10 @@ from recognizer.system import Shop, System
 from recognizer.transcript import Transcript
 from recognizer.voting import vote
 
+_MISMATCH = (
+    "the recording has hardly any of the lecture's terms, so they were not favoured; check that it is this lecture"
+)
+
 
 def transcribe(
     media: Path | str | Sequence[Path | str],
@@ -83,6 +87,7 @@ def transcribe(
         words = assemble(vote(voters, plan.combination), speech.utterances, turns, lecture)
 
     warnings = speech.warnings + [f"no speech was found in {paths[0]}"] * (not words)
+    warnings += [_MISMATCH] * any(system.withdrawn for system in voters)
     return Transcript(tuple(words), speech.duration, tuple(warnings), tuple(turns), language, paths[0].stem)
 
 

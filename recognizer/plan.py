@@ -9,6 +9,7 @@ from adaptation.errors import PrelectError
 # Each step that can be switched, with the pass that it belongs to.
 STEPS = {
     "speakers": 1,  # tell speakers apart
+    "match": 2,  # withdraw a model that the first pass shows to be another lecture's
     "weights": 2,  # refit the mixture to the first pass
     "heard": 2,  # favour terms heard with confidence
     "slides": 2,  # follow the lecture through its slides

@@ -12,6 +12,7 @@ from recognizer.audio.speech import Speech
 from recognizer.engines.base import Engine
 from recognizer.focus.doubts import Doubts
 from recognizer.focus.lecture import Emphasis, Lecture
+from recognizer.focus.matching import is_another_lecture
 from recognizer.focus.refitting import Heard, new_words, refit
 from recognizer.journal import Journal, digest
 from recognizer.lattice.confidence import words_of
@@ -44,6 +45,7 @@ class System:
         count = len(shop.speech.utterances)
         self._keys = [""] * count
         self._emphasis: Callable[[int], Emphasis] = lambda _: engine.emphasis  # for a segment's number
+        self.withdrawn = False  # whether the lecture model turned out not to fit
         self.networks: list[Network] = [[] for _ in range(count)]
 
     def lattice(self, number: int) -> Lattice:
@@ -61,6 +63,12 @@ class System:
 
     def second_pass(self, speakers: Sequence[int], reference: Sequence[Sequence[Word]] | None) -> None:
         """`speakers` has each segment's main one. Voices are fitted to `reference`, or else to the first pass."""
+        heard = chain.from_iterable(map(self.words, range(len(self._keys))))
+        if self._lecture and "match" in self.steps and is_another_lecture(self._lecture, heard):
+            self.withdrawn, self.steps = True, self.steps & {"consensus"}
+            for number in range(len(self._keys)):
+                self._replace(number, "withdrawn", self.lattice(number).without_language())
+                self._read(number)
         pending = self._refocus()
         if not (self.engine.fits_voices and self.steps & {"vtln", "mllr"}):
             self._decode(sorted(pending), "second pass")

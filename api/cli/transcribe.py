@@ -47,7 +47,9 @@ def recognition_options(parser: Parser) -> None:
         help="moonshine (default), whisper:MODEL, sphinx or openai:URL#MODEL; several are combined",
     )
     parser.setting("--passes", type=positive, metavar="N", help="stop after: 1 decoding, 2 adaptation, 3 rescoring")
-    steps = "speakers, channels, weights, heard, slides, passages, sounds, vtln, mllr, rescore, consensus or mend"
+    steps = (
+        "speakers, channels, match, weights, heard, slides, passages, sounds, vtln, mllr, rescore, consensus or mend"
+    )
     parser.setting("--with", dest="steps_on", action="append", metavar="STEP", help=f"switch on {steps}")
     parser.setting("--without", dest="steps_off", action="append", metavar="STEP", help="switch one of those off")
     parser.setting("--combination", metavar="NAME", help="of several engines: rover (default) or cnc")

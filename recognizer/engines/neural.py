@@ -30,7 +30,7 @@ _MATERIAL = 0.4  # log odds
 class NeuralEngine(Engine):
     cutting = Cutting()
     concurrent = True
-    steps = frozenset({"consensus", "mend"})
+    steps = frozenset({"match", "consensus", "mend"})
     calibration = NEURAL
     frame: Seconds  # between the encoder's outputs
     most_tokens_a_second: float

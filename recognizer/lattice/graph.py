@@ -127,6 +127,9 @@ class Lattice:
         links = (link._replace(language=link.language + gains.get(bare(link.word), 0)) for link in self.links)
         return Lattice(self.times, tuple(links), self.scales)
 
+    def without_language(self) -> "Lattice":
+        return Lattice(self.times, tuple(link._replace(language=0.0) for link in self.links), self.scales)
+
     def pruned(self, least: float, most_links: int) -> "Lattice":
         """Without the links of a lower posterior, and with about this many at most. The best path stays."""
         least = max([least, *sorted(self.posteriors, reverse=True)[most_links : most_links + 1]])

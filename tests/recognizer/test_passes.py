@@ -16,6 +16,7 @@ from recognizer.engines.sphinx.front_end import FrontEnd
 from recognizer.engines.sphinx.voice import Statistics, best_warp, regressed
 from recognizer.focus.doubts import Doubts
 from recognizer.focus.lecture import Emphasis, Lecture
+from recognizer.focus.matching import is_another_lecture
 from recognizer.focus.refitting import Heard, new_words, refit
 from recognizer.focus.slides import Deck
 from recognizer.lattice.network import Option
@@ -160,6 +161,22 @@ def test_a_term_is_tried_where_it_sounds_like_a_doubtful_word_and_mends_what_is_
         )
     mended = doubts.mended([(Option(text, 1),) for text in ("Thylakoi,", "stoma", "Quillfrost")], USUAL)
     assert [slot[0].text for slot in mended] == ["Thylakoid,", "stoma", "Quillfrost"]
+
+
+def test_another_lecture_is_noticed_but_not_from_a_few_words(lecture):
+    unigrams = lecture.unigrams
+    elsewhere = [
+        word
+        for row, word in enumerate(unigrams.words)
+        if unigrams.general[row] < 1e-4 and not unigrams.slides[row] + unigrams.documents[row]
+    ]
+    texts = elsewhere[:40], elsewhere[:10], [*elsewhere[:40], *["stroma"] * 5]
+    assert [is_another_lecture(lecture, [Word(word, 0, 1) for word in text]) for text in texts] == [True, False, False]
+
+
+def test_another_lecture_s_model_is_withdrawn(shared, example_model):
+    transcript = transcribe(shared / "data/speech/librispeech-other-533/audio.opus", example_model)
+    assert "hardly any of the lecture's terms" in transcript.warnings[0]
 
 
 def test_passages_offer_the_words_that_stand_near_what_was_heard(lecture):

@@ -39,6 +39,7 @@ class SphinxEngine(Engine):
     cutting = Cutting()
     concurrent = False
     steps = frozenset({"vtln", "mllr", "rescore", "consensus"})
+    possible = Engine.possible - {"match"}  # it has no other model to fall back on
     calibration = SPHINX
     trust = 0.3
     fits_voices = True
