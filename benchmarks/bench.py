@@ -31,6 +31,7 @@ class Cost:
 
 
 def timed(*command: object, variables: dict[str, str] | None = None) -> Cost:
+    Path("/proc/self/clear_refs").write_text("5")  # or the child would start with this process's peak as its own
     start = time.monotonic()
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen(list(map(str, command)), stdout=log, stderr=log, env=os.environ | (variables or {}))

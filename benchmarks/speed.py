@@ -5,16 +5,15 @@ import statistics
 import sys
 import wave
 from dataclasses import asdict
-
-import numpy as np
+from itertools import cycle
 
 from adaptation.collection.web.sites import MOST_CONNECTIONS
 from benchmarks.bench import Bench, Figures, get_json, timed
 from benchmarks.lectures import lmplz, normalized_background
-from benchmarks.rooms import read_samples
 from benchmarks.runs import audio_of, peer, threads_only, warm_up
 from benchmarks.whisper_peer import whisper_base
-from recognizer.audio.media import SAMPLE_RATE
+from recognizer.audio.feeding import from_recording
+from recognizer.audio.media import SAMPLE_RATE, Recording
 
 _LATENCY, _SITES = 0.2, 32
 _ADAPT = """
@@ -81,12 +80,13 @@ def crawl(bench: Bench) -> Figures:
 
 def long_recording(bench: Bench) -> Figures:
     """Peak memory for three hours, made of the talks over and over, beside that for their first 20 minutes."""
-    talks = (np.concatenate([read_samples(audio_of(talk)) for talk in bench.talks]).clip(-1, 1) * 32767).astype("<i2")
     path, costs = bench.work / "long.wav", {}
     for minutes in (20, 180):
+        pieces = (piece for talk in cycle(bench.talks) for piece in from_recording(Recording(audio_of(talk))))
         with wave.open(str(path), "wb") as file:
             file.setparams((1, 2, SAMPLE_RATE, 0, "NONE", ""))
-            file.writeframes(np.resize(talks, minutes * 60 * SAMPLE_RATE).tobytes())
+            while file.tell() < minutes * 60 * SAMPLE_RATE:
+                file.writeframesraw(next(pieces))
         costs[minutes] = bench.prelect(
             "transcribe", path, "--model", bench.model(bench.talks[0]), "--out", path.with_suffix(".vtt")
         )

@@ -19,7 +19,7 @@ from recognizer.transcript import Alternative, Transcript, Turn, Word
 from storage import lectures
 from storage.tables import Lecture, Line, LiveSession, Recording
 
-DOUBTFUL = 0.5  # words under this confidence are marked
+DOUBTFUL = 0.7  # words under this confidence are marked
 MEDIA_TYPES = {"vtt": "text/vtt", "srt": "application/x-subrip"} | dict.fromkeys(("txt", "ctm", "rttm"), "text/plain")
 
 

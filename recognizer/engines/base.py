@@ -17,7 +17,7 @@ Example = tuple[Segment, Sequence[Word]]
 
 class Engine(ABC):
     name: ClassVar[str]
-    cutting: ClassVar[Cutting]  # the segments that suit it
+    cutting: Cutting  # the segments that suit it
     concurrent: ClassVar[bool]  # whether several threads may call `decode` at once
     steps: ClassVar[frozenset[str]]  # those that it takes by default
     possible: ClassVar[frozenset[str]] = frozenset(STEPS)  # and those that it can

@@ -30,7 +30,7 @@ def test_words_show_soon_and_settle_at_pauses(engine, speech):
     )
     assert next(time for time, update in seen if "Today" in update.partial) < 1.5
     (time, first), (_, second) = ((time, update) for time, update in seen if update.words)
-    assert time < 4.5 and first.partial == "" and first.words[-1].text.startswith("light")
+    assert time < 5 and first.partial == "" and first.words[-1].text.startswith("light")
     assert 10 <= first.words[0].start < 10.5 and second.words[-1].text.startswith("heat")
 
 

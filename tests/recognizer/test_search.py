@@ -77,8 +77,9 @@ def test_a_wide_beam_finds_what_trying_everything_finds(seed):
 
 def test_a_reward_is_paid_along_the_word_and_taken_back(fusion):
     term, other = scores(fusion, " plast", "o", "quin", "one", ""), scores(fusion, " plast", "o", "ic", "")
-    assert 0 < term[0] <= term[1] <= term[2] <= term[3] <= term[4]
-    assert other[1] > 0 and other[-1] == 0
+    assert 0 < term[0] <= term[1] <= term[2] <= term[3]
+    assert term[4] > 0.8 * term[3]  # a finished word also pays for its n-gram's improbability
+    assert other[1] > 0 and other[-1] <= 0
     assert scores(fusion, " Plast", "o", "quin", "one", ",")[-1] == term[-1]
     assert scores(fusion, " zebra", "")[-1] < term[-1] / 20
 

@@ -62,6 +62,8 @@ class WhisperEngine(NeuralEngine):
         language = language or (None if self._encoder.is_multilingual else "en")
         super().__init__(folder, Pieces(texts, self._prompt(language) if language else (), len(texts) - 1), lecture)
         self.language = language
+        if language != "en":  # in other languages, a small model skips whole sentences of a filled segment
+            self.cutting = Cutting(shortest=4, long_pause=1, kept_pause=1)
 
     def _prompt(self, language: str) -> tuple[int, ...]:
         marker = f"<|{_OWN_CODES.get(language, language)}|>"

@@ -52,13 +52,17 @@ def ranked(name, size=9, ruling=None):
         ("f2", "burst steady spread rare elsewhere"),
         ("doc+voccount", "steady burst spread rare elsewhere"),
         ("doc+voccount:1", "spread steady burst rare elsewhere"),
-        ("learned", "elsewhere spread steady burst rare"),
         ("blend", "elsewhere spread steady burst rare"),
     ],
 )
 def test_rankings_follow_the_common_words_and_the_slides(name, order):
     assert ranked(name) == f"the slide {order}"
     assert ranked(name, 2) == "the slide"
+
+
+def test_the_learned_ranking_prefers_words_that_many_documents_share():
+    assert ranked("learned", 2) == "the slide"
+    assert set(ranked("learned", 4).split()) == {"the", "slide", "spread", "steady"}
 
 
 def test_rulings_outrank_the_ranking():
