@@ -59,7 +59,7 @@ def register(commands: Commands) -> None:
         help="the address that users reach, as in https://prelect.example.edu",
     )
     add("--recording-megabytes", type=positive, metavar="N", help="the largest recording (default: 8000)")
-    add("--live-lectures", type=positive, metavar="N", help="captioned at once (default: 3 for each core)")
+    add("--live-lectures", type=positive, metavar="N", help="captioned at once (default: 2 for each core)")
     add("--requests-a-minute", type=positive, metavar="N", help="for each user (default: 12000)")
     add("--user-header", metavar="NAME", help="single sign-on: the header in which the proxy names the user")
     add(

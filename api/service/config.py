@@ -19,7 +19,7 @@ class Config:
     engines: tuple[str, ...] = ("moonshine",)
     plan: Plan = field(default_factory=Plan)
     workers: int = 2  # adaptations and transcriptions at once, in each process that runs jobs
-    live_lectures: int = field(default_factory=lambda: 3 * usable_cores())  # at once, in each server
+    live_lectures: int = field(default_factory=lambda: 2 * usable_cores())  # at once, in each server
     lease_seconds: float = 15
     require_review: bool = False
     public_url: str = ""  # empty: links use the address that a request came to
