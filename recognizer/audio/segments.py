@@ -44,6 +44,10 @@ class Cutting:
     least_speech: Seconds = 0.15  # less is a click or a cough
 
 
+# Whisper's encoder costs the same for any segment up to 30 seconds, so these are filled.
+FILLED = Cutting(longest=29.5, shortest=20, long_pause=12, kept_pause=0.8)
+
+
 def frames_in(seconds: Seconds) -> int:
     return round(seconds / FRAME_SECONDS)
 

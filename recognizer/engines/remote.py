@@ -16,7 +16,7 @@ import requests
 from adaptation.errors import PrelectError
 from adaptation.text.prompts import whisper_prompt
 from recognizer.audio.media import SAMPLE_RATE
-from recognizer.audio.segments import Cutting, Segment
+from recognizer.audio.segments import FILLED, Segment
 from recognizer.engines.base import Engine
 from recognizer.focus.lecture import Emphasis, Lecture
 from recognizer.journal import digest
@@ -47,7 +47,7 @@ class RemoteEngine(Engine):
     """It gives one reading of each segment, so only combination can improve on it."""
 
     name = "openai"
-    cutting = Cutting(longest=29.5, shortest=20, long_pause=12, kept_pause=0.8)
+    cutting = FILLED
     concurrent = True
     steps = possible = frozenset()
     calibration = REMOTE

@@ -15,7 +15,7 @@ from adaptation.arrays import Floats
 from adaptation.errors import PrelectError
 from adaptation.files import cached_folder
 from recognizer.audio.media import SAMPLE_RATE
-from recognizer.audio.segments import Cutting, Segment
+from recognizer.audio.segments import FILLED, Cutting, Segment
 from recognizer.engines.neural import NeuralEngine
 from recognizer.engines.whisper.files import fingerprint, model_folder, token_names, token_texts
 from recognizer.focus.lecture import Lecture
@@ -37,8 +37,7 @@ class WhisperEngine(NeuralEngine):
     """Without a language, that of the first segment holds for the whole recording."""
 
     name = "whisper"
-    # Its encoder costs the same for any segment up to 30 seconds, so segments are filled.
-    cutting = Cutting(longest=29.5, shortest=20, long_pause=12, kept_pause=0.8)
+    cutting = FILLED
     frame = 0.02
     most_tokens_a_second = 16  # other scripts take far more tokens than English does
     most_tokens = 440  # the decoder has 448 positions
