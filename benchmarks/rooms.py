@@ -9,7 +9,7 @@ import pyroomacoustics
 from scipy.signal import fftconvolve, lfilter
 
 from adaptation.arrays import Floats
-from recognizer.audio.media import SAMPLE_RATE, Recording
+from recognizer.audio.media import SAMPLE_RATE, Recording, pcm16
 
 Point = tuple[float, float, float]
 HALL: Point = (10.0, 8.0, 3.5)  # metres
@@ -24,7 +24,7 @@ def write_wav(path: Path, samples: Floats) -> Path:
     channels = np.atleast_2d(samples)
     with wave.open(str(path), "wb") as file:
         file.setparams((len(channels), 2, SAMPLE_RATE, 0, "NONE", ""))
-        file.writeframes((np.clip(channels.T, -1, 1) * 32767).astype("<i2").tobytes())
+        file.writeframes(pcm16(channels.T).tobytes())
     return path
 
 

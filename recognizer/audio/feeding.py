@@ -5,17 +5,16 @@ from collections.abc import Iterable, Iterator
 from io import RawIOBase
 
 import av
-import numpy as np
 
 from adaptation.errors import PrelectError
-from recognizer.audio.media import SAMPLE_RATE, Recording
+from recognizer.audio.media import SAMPLE_RATE, Recording, pcm16
 
 _PIECE = SAMPLE_RATE // 10
 
 
 def from_recording(recording: Recording) -> Iterator[bytes]:
     for block in recording.blocks():
-        samples = (np.clip(block, -1, 1) * 32767).astype("<i2")
+        samples = pcm16(block)
         yield from (samples[start : start + _PIECE].tobytes() for start in range(0, len(samples), _PIECE))
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import av
 import numpy as np
+import numpy.typing as npt
 
 from adaptation.arrays import Floats
 from adaptation.errors import PrelectError, require_file
@@ -114,3 +115,8 @@ class Recording:
             raise self._unreadable()
         if damaged or self.decoded < 0.9 * expected - 1:
             self.warnings.append(f"{self.path} is damaged or cut short; its readable {self.decoded:.0f} s were used")
+
+
+def pcm16(samples: Floats) -> npt.NDArray[np.int16]:
+    """As 16-bit little-endian integers, clipped."""
+    return (np.clip(samples, -1, 1) * 32767).astype("<i2")

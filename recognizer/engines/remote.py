@@ -15,7 +15,7 @@ import requests
 
 from adaptation.errors import PrelectError
 from adaptation.text.prompts import whisper_prompt
-from recognizer.audio.media import SAMPLE_RATE
+from recognizer.audio.media import SAMPLE_RATE, pcm16
 from recognizer.audio.segments import FILLED, Segment
 from recognizer.engines.base import Engine
 from recognizer.focus.lecture import Emphasis, Lecture
@@ -84,7 +84,7 @@ class RemoteEngine(Engine):
     def _ask(self, segment: Segment) -> Any:
         with wave.open(sound := io.BytesIO(), "wb") as file:
             file.setparams((1, 2, SAMPLE_RATE, 0, "NONE", ""))
-            file.writeframes((np.clip(segment.samples, -1, 1) * 32767).astype("<i2").tobytes())
+            file.writeframes(pcm16(segment.samples).tobytes())
         key, delays = os.environ.get(KEY_VARIABLE, "").strip(), list(_DELAYS)
         while True:
             detail, wait = self._detail, 0

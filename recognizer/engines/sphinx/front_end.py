@@ -7,6 +7,7 @@ import numpy as np
 import pocketsphinx
 
 from adaptation.arrays import Floats
+from recognizer.audio.media import pcm16
 
 FRAME = 0.01  # seconds
 _CEPSTRA = 13
@@ -26,7 +27,7 @@ class FrontEnd:
         self._decoder.config["warp_params"] = f"{warp:.3f}"
         self._decoder.reinit_feat()  # which also forgets the noise of the segment before
         self._decoder.start_utt()
-        self._decoder.process_raw((np.clip(samples, -1, 1) * 32767).astype("<i2").tobytes(), full_utt=True)
+        self._decoder.process_raw(pcm16(samples).tobytes(), full_utt=True)
         self._decoder.end_utt()
         (path,) = Path(self._log.name).iterdir()
         cepstra = np.fromfile(path, ">f4", offset=4).astype(np.float32).reshape(-1, _CEPSTRA)
