@@ -73,17 +73,19 @@ def line_of(recording: Recording, number: int, cue: Cue) -> Line:
     return Line(recording_id=recording.id, number=number, start=cue.start, end=cue.end, words=words)
 
 
-def recognized(line: Line) -> list[Word]:
+def _word(row: Sequence[Any]) -> Word:
     """A row may end after its confidence."""
-    rows: list[Any] = [[*row, None, None][:6] for row in line.words]
-    return [
-        Word(text, start, end, confidence, speaker, tuple(Alternative(*other) for other in others or ()))
-        for text, start, end, confidence, speaker, others in rows
-    ]
+    padded: list[Any] = [*row, None, None]
+    text, start, end, confidence, speaker, others = padded[:6]
+    return Word(text, start, end, confidence, speaker, tuple(Alternative(*other) for other in others or ()))
+
+
+def recognized(line: Line) -> list[Word]:
+    return list(map(_word, line.words))
 
 
 def speaker_of(line: Line) -> int | None:
-    return recognized(line)[0].speaker if line.words else None
+    return _word(line.words[0]).speaker if line.words else None
 
 
 def several_speak(lines: Sequence[Line]) -> bool:
