@@ -30,7 +30,8 @@ from adaptation.text.languages import profile_for
 from adaptation.text.languages.profile import Profile
 from adaptation.text.normalizer import Normalizer
 
-KIND, VERSION = "background", 1
+KIND, VERSION = "background", 2  # version 1 kept no text
+_TEXT = "text.npz"
 _MOST_NGRAMS = 20_000_000  # bounds the time and memory of every later adaptation
 
 
@@ -39,6 +40,7 @@ class Background:
     model: BackoffModel
     frequencies: dict[str, float]  # of its words; Kneser-Ney unigrams are not frequencies
     identity: dict[str, str]
+    text: Sentences | None  # what it was trained on, if its folder has that
 
 
 def load_background(folder: Path | None, profile: Profile, others: Sequence[Path] = ()) -> Background:
@@ -54,7 +56,8 @@ def load_background(folder: Path | None, profile: Profile, others: Sequence[Path
     model = BackoffModel.load(folder / "ngrams.npz")
     shares = load_arrays(folder / "frequencies.npz")["shares"].tolist()
     frequencies = dict(zip(model.words[len(MARKERS) :], shares, strict=True))
-    return Background(model, frequencies, {name: manifest[name] for name in ("origin", "sha256")})
+    text = Sentences(model.words, load_arrays(folder / _TEXT)["tokens"]) if (folder / _TEXT).exists() else None
+    return Background(model, frequencies, {name: manifest[name] for name in ("origin", "sha256")}, text)
 
 
 def language_of(folder: Path) -> str:
@@ -78,6 +81,7 @@ def build_background(
             raise PrelectError("the texts have no words in them; give transcripts or other running text")
         report(Progress("training"))
         model = prune(estimate(text, order), most_ngrams=_MOST_NGRAMS)
+        save_arrays(draft / _TEXT, {"tokens": text.tokens})
         _write(draft, model, np.bincount(text.tokens), normalizer.profile.code, f"{text.word_count} words of text")
     return text.word_count
 

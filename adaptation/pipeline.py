@@ -22,6 +22,7 @@ from adaptation.settings import Settings
 from adaptation.text.forms import Spelling
 from adaptation.text.identification import language_of_slides
 from adaptation.vocabulary.evidence import Evidence
+from adaptation.vocabulary.expectation import expected_frequencies
 from adaptation.vocabulary.ranking import select_vocabulary
 from adaptation.vocabulary.terms import select_terms
 
@@ -79,7 +80,7 @@ def _build(folder: Path, material: Material, review: Review, resources: Resource
     corpus, found = material.working_corpus(seeds.spoken)
     evidence = Evidence.gather(corpus, found, rulings, review.corrections, resources)
     rows = select_vocabulary(evidence, resources.ranker, resources.settings.vocabulary_size)
-    vocabulary = evidence.probabilities(rows)
+    vocabulary = expected_frequencies(evidence, rows)
     spelling = Spelling(material.forms | rulings.spellings, resources.profile)
     terms = select_terms(evidence, rows, seeds, rulings, spelling, resources.profile)
 

@@ -7,6 +7,7 @@ from adaptation.ngram.sentences import BOS, EOS, MARKERS, Sentences, word_ids
 from adaptation.text.corpus import Corpus
 
 _SHORTEST = 4  # words; shorter ones are headings and debris
+_PASSAGE = 30  # sentences
 _DOUBT = 4  # words' worth of belief that a sentence is ordinary
 
 
@@ -31,8 +32,21 @@ def likeliest_sentences(text: Sentences, words: list[str], target: Floats, count
     `target` mixes speech with the topic, so the winners are about the lecture and read as if spoken.
     """
     gains = np.log((target + 1e-7) / (frequencies(text, words) + 1e-7))
-    gains[0], gains[[BOS, EOS]] = np.log(0.1), 0  # the first is for words outside the vocabulary
-    starts = np.flatnonzero(text.tokens == BOS)
+    gains[0] = np.log(0.1)  # for words outside the vocabulary
+    return _best_runs(text, words, gains, 1, count)
+
+
+def likeliest_passages(text: Sentences, words: list[str], target: Floats, count: int) -> Sentences:
+    """The same for speech on other matters, in which no single sentence shows that it is near the topic."""
+    gains = np.log((1 + (target + 1e-8) / (frequencies(text, words) + 1e-8)) / 2)
+    gains[0] = np.log(0.5)
+    return _best_runs(text, words, gains, _PASSAGE, count)
+
+
+def _best_runs(text: Sentences, words: list[str], gains: Floats, sentences: int, count: int) -> Sentences:
+    """Of the runs of this many sentences, those whose words gain most on average."""
+    gains[[BOS, EOS]] = 0
+    starts = np.flatnonzero(text.tokens == BOS)[::sentences]
     lengths = np.diff(starts, append=len(text.tokens))
     scores = np.add.reduceat(gains.astype(np.float32)[word_ids(text.words, words, 0)][text.tokens], starts)
     order = np.argsort(-np.where(lengths - 2 < _SHORTEST, -np.inf, scores / (lengths + _DOUBT)), kind="stable")

@@ -4,7 +4,19 @@ import argparse
 import json
 from pathlib import Path
 
-from benchmarks import calibration, diarization, languages, lectures, live, microphones, rankings, service, speed, talks
+from benchmarks import (
+    calibration,
+    diarization,
+    frequencies,
+    languages,
+    lectures,
+    live,
+    microphones,
+    rankings,
+    service,
+    speed,
+    talks,
+)
 from benchmarks.bench import ROOT, Bench
 
 PARTS = {
@@ -28,6 +40,7 @@ PARTS = {
         calibration.calibration,
         diarization.diarization,
         microphones.microphones,
+        frequencies.frequencies,
         rankings.rankings,
         rankings.paper_table,
         speed.transcribing,

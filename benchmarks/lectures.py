@@ -68,11 +68,15 @@ def library(bench: Bench) -> Figures:
     return figures | {"lmplz": asdict(peer), "mean_time_over_lmplz": figures["mean_seconds"] / peer.seconds}
 
 
-def background(bench: Bench) -> Figures:
-    """The same, with a background built from data/background/en."""
+def built_background(bench: Bench) -> Path:
     if not (built := bench.work / "background").exists():
         bench.prelect("background", "build", built, bench.data / "background/en")
-    options = "--source", bench.library, "--background", built
+    return built
+
+
+def background(bench: Bench) -> Figures:
+    """The same, with a background built from data/background/en."""
+    options = "--source", bench.library, "--background", built_background(bench)
     return _summary({lecture.name: _measure(bench, lecture, *options) for lecture in bench.lectures})
 
 

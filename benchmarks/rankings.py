@@ -15,33 +15,25 @@ from sklearn.linear_model import LogisticRegression
 from adaptation.arrays import Floats, Ints
 from adaptation.files import write_lines
 from adaptation.lexicon import build_lexicon
-from adaptation.material import Material
 from adaptation.mixture import build_mixture
 from adaptation.model_folder import ARPA, LEXICON, LectureModel
 from adaptation.ngram.arpa_writer import write_arpa
 from adaptation.progress import silent
 from adaptation.resources import Resources
-from adaptation.review import Rulings
-from adaptation.seeds import Seeds
 from adaptation.settings import Settings
-from adaptation.text.corpus import Corpus
 from adaptation.vocabulary.evidence import Evidence
+from adaptation.vocabulary.expectation import expected_frequencies
 from adaptation.vocabulary.feature_names import NAMES, feature_number
 from adaptation.vocabulary.gmm import Mixture
 from adaptation.vocabulary.learned import predictors
 from adaptation.vocabulary.ranking import ranker_for, select_vocabulary
 from benchmarks.bench import Bench, Figures, interval
+from benchmarks.evidence import evidence_of
 from benchmarks.runs import Runs, excerpts
 
 _SIZES = (5000, 10_000, 20_000, 40_000, 80_000)
 _UNSAID = 15  # only every so many unsaid words are trained on
 _GMM_FEATURES = [feature_number(name) for name in ("f1", "f5", "f19")]  # as `prelect ranking train` has them
-
-
-def _evidence(model: LectureModel, resources: Resources) -> tuple[Corpus, Evidence]:
-    material, rulings = Material.load(model), Rulings((), resources.normalizer)
-    corpus, found = material.working_corpus(Seeds.from_slides(material.slides, resources.normalizer, rulings).spoken)
-    return corpus, Evidence.gather(corpus, found, rulings, (), resources)
 
 
 @dataclass(frozen=True)
@@ -102,7 +94,7 @@ def rankings(bench: Bench) -> Figures:
         [],
     )
     for folder in bench.lectures:
-        evidence = _evidence(LectureModel(bench.model(folder)), resources)[1]
+        evidence = evidence_of(LectureModel(bench.model(folder)), resources)[1]
         counts = Counter(spoken_words((folder / "transcript.txt").read_text()))
         lectures.append(_Lecture(evidence, np.array([counts[word] for word in evidence.words]), counts.total()))
     names = [*NAMES, *(f"doc+voccount:{alpha}" for alpha in (0.25, 0.5, 0.75)), "blend"]
@@ -141,10 +133,10 @@ def _paper_model(bench: Bench, resources: Resources, selected: bool, talk: Path)
     """The talk's model, with the lexicon and n-grams of one cell of the paper's table."""
     model, folder = LectureModel(bench.model(talk)), bench.work / "paper-model"
     shutil.copytree(model.folder, folder, dirs_exist_ok=True)
-    corpus, evidence = _evidence(model, resources)
+    corpus, evidence = evidence_of(model, resources)
     size = resources.settings.vocabulary_size
     rows = select_vocabulary(evidence, resources.ranker, size) if selected else np.argsort(-evidence.spoken)[:size]
-    vocabulary, written = evidence.probabilities(rows), {entry.word: entry.written for entry in model.entries}
+    vocabulary, written = expected_frequencies(evidence, rows), {entry.word: entry.written for entry in model.entries}
     lexicon = build_lexicon(list(vocabulary), lambda word: written.get(word, word), resources.profile, {})
     write_lines(folder / LEXICON, lexicon.lines())
     write_arpa(build_mixture(corpus, evidence.closeness, vocabulary, (), resources, silent).model, folder / ARPA)

@@ -9,6 +9,7 @@ from adaptation.arrays import Floats, Ints
 from adaptation.errors import PrelectError
 from adaptation.ngram.model import BackoffModel, Level, log, power
 from adaptation.ngram.sentences import BOS, UNK, Sentences, word_ids, word_list
+from adaptation.ngram.sway import Sway, SwayedShares
 
 
 def restrict(model: BackoffModel, vocabulary: Iterable[str], prior: Floats | None = None) -> BackoffModel:
@@ -50,16 +51,15 @@ def check_weights(weights: Sequence[float], count: int) -> None:
 
 
 def interpolate(
-    models: Sequence[BackoffModel], weights: Sequence[float], momentum: Sequence[float] | None = None
+    models: Sequence[BackoffModel], weights: Sequence[float], sways: Sequence[Sway] | None = None
 ) -> BackoffModel:
     """One normalized model that lists every n-gram of any model, with its exact mixture probability.
 
-    The models must share a vocabulary. Weights are scaled to sum to 1. With `momentum`, they depend on the context: a
-    model's weight is multiplied by how well it expected the context's last word, to this power.
+    The models must share a vocabulary. Weights are scaled to sum to 1. With `sways`, they depend on the context.
     """
     check_weights(weights, len(models))
     shares = np.array(weights) / sum(weights)
-    size = len(models[0].words)
+    size, swayed = len(models[0].words), SwayedShares(shares, sways) if sways else None
     # For each model: where its rows of the current level lie in the mixture's, and its score for every mixture row.
     places: list[Ints] = [np.arange(size) for _ in models]
     scores = [model.levels[0].logprob for model in models]
@@ -77,33 +77,18 @@ def interpolate(
         suffix = np.empty(len(union), np.int32)
         for number in present:
             suffix[rows[number]] = places[number][models[number].levels[index].suffix]
-        local = shares[:, None] if momentum is None else _after_contexts(scores, shares, momentum)
+        backoffs = [np.zeros(len(levels[-1]), np.float32) for _ in models]
+        for number in present:
+            backoffs[number][places[number]] = models[number].levels[index - 1].backoff
+        local = (row[context] for row in swayed.after(levels[-1], scores, backoffs)) if swayed else shares
         for number, model in enumerate(models):
             scores[number] = scores[number][suffix]
             if number in rows:
-                backoff = np.zeros(len(levels[-1]), np.float32)
-                backoff[places[number]] = model.levels[index - 1].backoff
-                scores[number] += backoff[context]
+                scores[number] += backoffs[number][context]
                 scores[number][rows[number]] = model.levels[index].logprob
                 places[number] = rows[number]
-        levels.append(
-            Level(
-                context,
-                word,
-                suffix,
-                _weighted(scores, (row if momentum is None else row[context] for row in local)),
-                np.zeros(len(union), np.float32),
-            )
-        )
+        levels.append(Level(context, word, suffix, _weighted(scores, local), np.zeros(len(union), np.float32)))
     return BackoffModel(models[0].words, tuple(levels)).normalized()
-
-
-def _after_contexts(scores: Sequence[Floats], shares: Floats, momentum: Sequence[float]) -> Floats:
-    """Models by contexts."""
-    expected = np.exp(np.array(scores) * np.float32(np.log(10))) + np.float32(1e-9)
-    lead = np.clip(expected / expected.mean(axis=0), 0.0025, None) ** np.array(momentum, np.float32)[:, None]
-    lead *= shares[:, None].astype(np.float32)
-    return np.asarray(lead / lead.sum(axis=0))
 
 
 def _weighted(scores: Sequence[Floats], shares: Iterable[Floats]) -> Floats:

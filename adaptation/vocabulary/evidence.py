@@ -103,10 +103,6 @@ class Evidence:
         own = (self.slides + self.kin) / max(self.slides.sum(), 1)
         return np.asarray(0.1 * own + 0.4 * self.topical + 0.35 * self.spoken + 0.15 * self.general)
 
-    def probabilities(self, rows: Ints) -> dict[str, float]:
-        """The words of these rows, in order, each with its `blend`."""
-        return dict(zip((self.words[row] for row in rows), self.blend()[rows].tolist(), strict=True))
-
 
 def closeness_to(slides: Floats, documents: sparse.csr_array, general: Floats) -> Floats:
     """Each document's cosine with the slides over all words, by damped counts and rarity in general text."""

@@ -68,10 +68,24 @@ def test_a_background_of_one_s_own_with_fitted_weights(tmp_path):
     assert build_background(tmp_path / "background", [tmp_path / "speech.txt"]) == 12
     settings = Settings(sources=["none"], background=tmp_path / "background", fit_text=tmp_path / "speech.txt", **SMALL)
     model = adapt(SLIDES, tmp_path / "model", settings)
-    assert model.manifest["weights"]["background"] > 0.95
+    assert model.manifest["weights"]["slides"] < 0.05
     assert (model.manifest["background"]["origin"], model.warnings) == ("12 words of text", [])
     with pytest.raises(PrelectError, match="is for the language en"):
         adapt(SLIDES, tmp_path / "other", Settings(sources=["none"], background=tmp_path / "background", language="de"))
+
+
+def test_speech_near_the_topic_is_drawn_from_the_background_unless_its_format_kept_no_text(tmp_path):
+    (tmp_path / "speech.txt").write_text("We stir the soup. " * 270 + "The chlorophyll just sits there. " * 30)
+    build_background(background := tmp_path / "background", [tmp_path / "speech.txt"])
+    settings = Settings(sources=["none"], background=background, **SMALL)
+    weights = adapt(SLIDES, tmp_path / "model", settings).manifest["weights"]
+    assert weights["background"] == pytest.approx(4 * weights["similar speech"], rel=1e-3)
+
+    (background / "text.npz").unlink()
+    manifest = background / "manifest.json"
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format_version": 1, "files": ["ngrams.npz"]}))
+    older = adapt(SLIDES, tmp_path / "older", settings).manifest["weights"]
+    assert older == pytest.approx({"background": 1 - weights["slides"], "slides": weights["slides"]})
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,8 @@ from adaptation.ngram.perplexity import measure
 from adaptation.ngram.pruning import prune, removal_losses
 from adaptation.ngram.scaling import scale
 from adaptation.ngram.sentences import Sentences
-from adaptation.selection import likeliest_sentences
+from adaptation.ngram.sway import Sway
+from adaptation.selection import likeliest_passages, likeliest_sentences
 from tests.adaptation.ngram.texts import random_sentences, random_text, tiny_texts
 
 
@@ -56,11 +57,48 @@ def test_scaling_multiplies_every_probability_by_its_word_s_factor(oracle, lines
         )
 
 
-def test_with_momentum_the_model_that_expected_a_word_has_more_say_after_it(oracle):
-    texts = [["of", "course"]] * 9 + [["bank", "holiday"]], [["bank", "loan"]] * 9 + [["of", "note"]]
+def swayed(oracle, texts, sways, history):
+    """The probabilities after a history, in a plain mixture of the texts' models and in a swayed one."""
     models = share_vocabulary([estimate(Sentences.from_lists(text), 3) for text in texts])
-    plain, moving = (oracle(interpolate(models, [1, 1], momentum))(["bank"]) for momentum in (None, [1, 1]))
-    assert moving["loan"] > 1.3 * plain["loan"] and sum(moving.values()) == pytest.approx(1, abs=1e-4)
+    plain, moved = (oracle(interpolate(models, [1, 1], each))(history) for each in (None, sways))
+    assert sum(moved.values()) == pytest.approx(1, abs=1e-4)
+    return plain, moved
+
+
+def test_the_model_that_expected_a_word_has_more_say_after_it(oracle):
+    texts = [["of", "course"]] * 9 + [["bank", "holiday"]], [["bank", "loan"]] * 9 + [["of", "note"]]
+    plain, moved = swayed(oracle, texts, [Sway(1, 0, 0, 0, 0)] * 2, ["bank"])
+    assert moved["loan"] > 1.3 * plain["loan"]
+
+
+@given(tiny_texts, tiny_texts, strategies.lists(strategies.floats(-1, 1), min_size=10, max_size=10))
+def test_swayed_weights_follow_their_formula(oracle, first, second, numbers):
+    sways, last, word = [Sway(*numbers[:5]), Sway(*numbers[5:])], "bank", "loan"
+    texts = [*first, [last, word]], [*second, [last], [word]]
+    models = share_vocabulary([estimate(Sentences.from_lists(text), 2) for text in texts])
+    row = models[0].words.index(last)
+    expected = np.array([10.0 ** model.levels[0].logprob[row] for model in models])
+    weights = np.array(
+        [
+            lead**sway.last * math.exp(sway.offset - sway.sure * model.levels[0].backoff[row])
+            for lead, sway, model in zip(np.maximum(expected / expected.mean(), 0.0025), sways, models, strict=True)
+        ]
+    )
+    wanted = weights @ [oracle(model)([last])[word] for model in models] / weights.sum()
+    assert oracle(interpolate(models, [1, 1], sways))([last])[word] == pytest.approx(wanted, rel=2e-3)
+
+
+def test_a_model_can_have_more_say_in_how_sentences_open(oracle):
+    texts = [["so", "light"]] * 5, [["figure", "two"]] * 5
+    plain, moved = swayed(oracle, texts, [Sway(0, 0, 0, 3, 0), Sway(0, 0, 0, 0, 0)], [])
+    assert plain["so"] == pytest.approx(plain["figure"]) and moved["so"] > 3 * moved["figure"]
+
+
+def test_passages_are_selected_whole_by_their_topic():
+    kitchen, optics = [["we", "stir", "the", "soup"]] * 30, [["we", "stir", "the", "soup"]] * 20 + [["lens"] * 4] * 10
+    text = Sentences.from_lists([*kitchen, *optics, *kitchen])
+    chosen = likeliest_passages(text, text.words, np.array([word == "lens" for word in text.words]) / 1, 100)
+    assert chosen.tokens.tolist() == Sentences.from_lists(optics).tokens.tolist()
 
 
 def test_sentences_are_selected_by_how_well_they_fit_the_target():
@@ -116,6 +154,14 @@ def test_pruning_shrinks_and_stays_normalized(oracle, limits):
     assert sum(pruned.counts) <= max(limits.get("most_ngrams", sum(model.counts) // 2), len(model.words))
     assert pruned.words == model.words
     assert sum(oracle(pruned)(["w1", "w2"]).values()) == pytest.approx(1, abs=1e-4)
+
+
+def test_pruning_spares_the_contexts_that_are_expected_often():
+    model = estimate(random_sentences(5, 3000), 2)
+    row, frequencies = model.words.index("w30"), power(model.levels[0].logprob)
+    frequencies[row] *= 1000
+    usual, told = (prune(model, most_ngrams=1000, frequencies=given).levels[1] for given in (None, frequencies))
+    assert np.count_nonzero(told.context == row) > 2 * np.count_nonzero(usual.context == row)
 
 
 def test_pruning_beats_dropping_at_random():

@@ -1,0 +1,19 @@
+"""What an adaptation knew of each word, rebuilt from its lecture model."""
+
+from dataclasses import replace
+
+from adaptation.material import Material
+from adaptation.model_folder import LectureModel
+from adaptation.resources import Resources
+from adaptation.review import Rulings
+from adaptation.seeds import Seeds
+from adaptation.text.corpus import Corpus
+from adaptation.vocabulary.evidence import Evidence
+
+
+def evidence_of(model: LectureModel, resources: Resources, documents: int | None = None) -> tuple[Corpus, Evidence]:
+    """With `documents`, as if collecting had stopped after that many."""
+    material, rulings = Material.load(model), Rulings((), resources.normalizer)
+    material = replace(material, records=[record for record in material.records if record.kept][:documents])
+    corpus, found = material.working_corpus(Seeds.from_slides(material.slides, resources.normalizer, rulings).spoken)
+    return corpus, Evidence.gather(corpus, found, rulings, (), resources)
