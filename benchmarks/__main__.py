@@ -44,6 +44,7 @@ PARTS = {
         rankings.rankings,
         rankings.paper_table,
         speed.transcribing,
+        speed.one_thread,
         speed.training,
         speed.growth,
         speed.crawl,

@@ -38,6 +38,11 @@ def transcribing(bench: Bench, threads: int = 2) -> Figures:
     return seconds | {f"{name}_over_peer": seconds[name] / seconds["peer"] for name in ("default", "whisper")}
 
 
+def one_thread(bench: Bench) -> Figures:
+    """The same with one thread each."""
+    return transcribing(bench, threads=1)
+
+
 def training(bench: Bench) -> Figures:
     """`lm train` and `adapt` beside lmplz, and the time to show the help."""
     source, model, arpa = bench.library, bench.work / "model", bench.work / "peer.arpa"

@@ -60,10 +60,16 @@ class NeuralEngine(Engine):
         if self.lecture and emphasis != self.emphasis:
             rewards = Rewards(self.lecture.unigrams, emphasis, self.weights)
             fusion = Fusion(self._spellings, rewards, self.lecture.ngrams, self.weights)
-        step = self._decoder.listen(self._encode(segment.samples), 1 + int(segment.duration / self.frame))
+        frames = 1 + int(segment.duration / self.frame)
+        step = self._decoder.listen(self._encode(segment.samples), frames)
         most_tokens = min(8 + int(self.most_tokens_a_second * segment.duration), self.most_tokens)
-        ended = beam_search(step, self._pieces, fusion, search, most_tokens)
+        ended = beam_search(step, self._pieces, fusion, search, most_tokens, self._spoken(segment, frames))
         return word_lattice(ended, self._pieces, segment, self.frame, _SCALES)
+
+    def _spoken(self, segment: Segment, frames: int) -> Floats:
+        """The seconds of speech before each frame."""
+        times = self.frame * np.arange(frames)
+        return sum((np.clip(times, start, end) - start for start, end in segment.voiced), np.zeros(frames))
 
     def expected(self, word: str, link: Link) -> float:
         assert self.lecture

@@ -13,6 +13,7 @@ from adaptation.arrays import Floats
 from adaptation.model_folder import LectureModel, Term, WordEntry
 from adaptation.ngram.queries import load_kenlm
 from adaptation.text.languages import profile_for
+from adaptation.text.languages.profile import Profile
 from adaptation.text.normalizer import Normalizer
 from recognizer.journal import digest
 
@@ -39,8 +40,8 @@ class Emphasis:
 class Unigrams:
     """The vocabulary in sorted order, with each word's probability in general, on the slides and in the documents."""
 
-    def __init__(self, entries: Iterable[WordEntry], prefixes: tuple[str, ...] = ()) -> None:
-        self.prefixes = prefixes
+    def __init__(self, entries: Iterable[WordEntry], profile: Profile) -> None:
+        self.prefixes = profile.prefixes
         ordered = sorted(entries, key=lambda entry: entry.word)
         self.words = [entry.word for entry in ordered]
         self.rows = {word: row for row, word in enumerate(self.words)}
@@ -49,6 +50,11 @@ class Unigrams:
         counts = np.array([entry.slides for entry in ordered])
         self.slides = counts / max(counts.sum(), _LEAST_SLIDE_WORDS)
         self.documents = np.array([entry.topical for entry in ordered])
+        # A lesser form of a slide word gains no more than that word, however rare it is in general: "archaeologies".
+        for row in np.flatnonzero(counts):
+            for other in map(self.rows.get, profile.inflect(self.words[row])):
+                if other is not None and 0 < counts[other] < counts[row]:
+                    self.general[other] = max(self.general[other], self.general[row] * counts[other] / counts[row])
 
     def spread(self, values: Mapping[str, float]) -> Floats:
         """A value for every word, 0 where none is given."""
@@ -118,7 +124,7 @@ class Lecture:
 
     @cached_property
     def unigrams(self) -> Unigrams:
-        return Unigrams(self.entries, self.normalizer.profile.prefixes)
+        return Unigrams(self.entries, self.normalizer.profile)
 
     @cached_property
     def ngrams(self) -> Any:

@@ -40,14 +40,16 @@ class Search:
     stall_after: int = 6  # and after which each further token costs more than the last
     stall_cost: float = 0.5
     loop_cost: float = 5.0  # of each token that carries on what has just been said three times
+    skip_after: float = 1.5  # seconds of speech that one token, or the end, may pass over
+    skip_cost: float = 3.0  # of each further second
     history: int = 2  # hypotheses are recombined when they agree in this many words and the start of the next
     near: int = 25  # and are at most this many frames apart
 
 
 def beam_search(
-    step: Step, pieces: Pieces, scorer: Scorer | None, search: Search, most_tokens: int
+    step: Step, pieces: Pieces, scorer: Scorer | None, search: Search, most_tokens: int, spoken: Floats | None = None
 ) -> list[Hypothesis]:
-    """Hypotheses that end with the end token, best first."""
+    """Hypotheses that end with the end token, best first. `spoken` has the seconds of speech before each frame."""
     for token in pieces.prompt[:-1]:
         step([token], [0])
     root = Hypothesis(pieces.prompt[-1], None, 0, np.zeros(0), 0, Place(), scorer.start() if scorer else None)
@@ -61,17 +63,24 @@ def beam_search(
         options = [
             (row, longer)
             for row, (_, old) in enumerate(live)
-            for longer in _extend(old, logprobs[row], attention[row], pieces, scorer, search, length >= most_tokens)
+            for longer in _extend(
+                old, logprobs[row], attention[row], pieces, scorer, search, length >= most_tokens, spoken
+            )
         ]
         options.sort(key=lambda option: -option[1].score)
-        floor = max([options[0][1].score, *(hypothesis.score for hypothesis in ended)]) - search.margin
+        finished = max((hypothesis.score for hypothesis in ended), default=-np.inf) - search.margin
+        floor = max(options[0][1].score - search.margin, finished)
+        # The decoder's own favourite stays, or a run of rewarded words that nobody said could take over the beam.
+        anchor = max((hypothesis for _, hypothesis in options), key=lambda hypothesis: hypothesis.plain)
         live, length = [], length + 1
         for row, hypothesis in options:
-            if hypothesis.score < floor:
-                break
+            # An end loses what was paid in advance, so it is not held against those that still have that.
+            spared = hypothesis.plain >= anchor.plain - search.margin * (hypothesis.token == pieces.end)
+            if hypothesis.score < (finished if spared else floor):
+                continue
             if hypothesis.token == pieces.end:
                 ended.append(hypothesis)
-            elif meetings.admit(hypothesis, room=len(live) < search.width):
+            elif meetings.admit(hypothesis, room=len(live) < search.width or hypothesis is anchor):
                 live.append((row, hypothesis))
         live = meetings.survivors(live) or options[: not ended]
     return sorted(ended, key=lambda hypothesis: -hypothesis.score)
@@ -94,6 +103,7 @@ def _extend(
     scorer: Scorer | None,
     search: Search,
     must_end: bool,
+    spoken: Floats | None,
 ) -> list[Hypothesis]:
     place = old.place.after(attention)
     stall = search.stall_cost * max(0, place.stalled - search.stall_after)
@@ -104,11 +114,16 @@ def _extend(
         promise[pieces.end] = -np.inf
     near = np.flatnonzero(promise > promise.max() - search.margin)
     longer = []
-    tried = dict.fromkeys([*near[np.argsort(-promise[near])[: search.candidates]].tolist(), int(logprobs.argmax())])
-    for token in [pieces.end] if must_end else tried:
+    tried = near[np.argsort(-promise[near])[: search.candidates]].tolist()
+    tried += [int(logprobs.argmax()), *[pieces.end] * bool(promise[pieces.end] > -np.inf)]
+    for token in [pieces.end] if must_end else dict.fromkeys(tried):
         state, added = scorer.advance(old.state, token) if scorer else (None, 0.0)
         paid = added - old.added if place.stalled < search.unpaid_after else min(added - old.added, 0)
         logprob = float(logprobs[token])
-        score = old.score + logprob + paid - stall * (token != pieces.end) - search.loop_cost * (token == looping)
-        longer.append(Hypothesis(token, old, logprob, attention, score, place, state, added))
+        own = logprob - stall * (token != pieces.end) - search.loop_cost * (token == looping)
+        if spoken is not None:
+            passed = spoken[-1 if token == pieces.end else place.reached] - spoken[old.place.reached]
+            own -= search.skip_cost * max(0.0, float(passed) - search.skip_after)
+        score, plain = old.score + own + paid, old.plain + own
+        longer.append(Hypothesis(token, old, logprob, attention, score, place, state, added, plain))
     return longer

@@ -28,7 +28,7 @@ class State(NamedTuple):
     # A term that the decoder may be writing as several words: its letters so far, and what was earned before them.
     joined: bytes = b""
     earned_before: float = 0.0
-    last: str = ""  # the last finished word
+    said: tuple[str, ...] = ()  # the finished words
 
 
 def _text(letters: bytes) -> str:
@@ -90,7 +90,7 @@ class Fusion:
         if word:
             context = kenlm.State()
             logprob = self._ngrams.BaseScore(state.context, word, context) * math.log(10)
-            earned += self._word_reward(word, logprob, repeated=word == state.last)
+            earned += self._word_reward(word, logprob, state.said)
             whole = _text(state.joined + state.letters)
             if state.joined and (terms := self._rewards.terms_starting(whole)):
                 if terms[0] == whole:
@@ -100,12 +100,18 @@ class Fusion:
                 joined, earned_before = state.letters, state.earned
         if gap.strip() in (b".", b"?", b"!"):
             context = self._opening
-        return State(context, earned, b"", joined if gap in _JOINERS else b"", earned_before, word or state.last)
+        return State(
+            context, earned, b"", joined if gap in _JOINERS else b"", earned_before, state.said + (word,) * bool(word)
+        )
 
-    def _word_reward(self, word: str, logprob: float, repeated: bool) -> float:
-        """A word straight after itself earns nothing, or a decoder in doubt would say a term again and again."""
+    def _word_reward(self, word: str, logprob: float, said: tuple[str, ...]) -> float:
+        """A word earns less each time, and nothing straight after itself: the decoder favours what it has just said."""
         weights, rewards = self._weights, self._rewards
-        reward = 0.0 if repeated else rewards.whole(rewards.stem(word) or word)
+        reward = (
+            0.0
+            if (word,) == said[-1:]
+            else rewards.whole(rewards.stem(word) or word) * weights.again ** said.count(word)
+        )
         if word not in self._ngrams:
             logprob = max(weights.unknown, math.log(rewards.probability(word) + 1e-30))
         elif reward:

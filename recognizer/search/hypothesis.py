@@ -36,6 +36,7 @@ class Hypothesis:
     place: Place
     state: Any  # the scorer's
     added: float = 0.0  # by the scorer, whether paid or not
+    plain: float = 0.0  # the score without what the scorer paid
     rivals: list["Hypothesis"] = field(default_factory=list)  # those that were recombined into it
     beaten: bool = False  # by one that came later
 

@@ -14,12 +14,14 @@ from adaptation.arrays import Floats, Ints
 from recognizer.focus.lecture import Emphasis, Unigrams, starting, unlisted
 
 _LEAST_LENGTH = 4  # shorter words earn less: they are easily heard where they were not said
+_RARE, _COMMON = 1e-6, 3.2e-5  # general frequencies
 _TERM = 3.0  # the log ratio from which a word is offered to the beam piece by piece
 
 
 @dataclass(frozen=True)
 class Weights:
-    scale: float = 0.8  # of the log ratio
+    scale: float = 1.1  # of the log ratio
+    common: float = 0.85  # what a common word keeps of that: the decoder underrates it less than a rare one
     slides: float = 0.04  # the slides' share of the lecture's words
     documents: float = 0.12  # the documents' share
     most: float = 14.0  # cap on the log ratio
@@ -29,6 +31,7 @@ class Weights:
     fluency: float = 0.1  # of the n-gram model's log probability of every word
     usual: float = -5.5  # and the log probability at which that neither pays nor costs
     unknown: float = -16.0  # the log probability of a word outside the vocabulary
+    again: float = 0.5  # what a word keeps of its reward each time that it comes again in a segment
     familiar: float = 1e-6  # a commoner word than this earns nothing when it is written as several
     early: float = 0.8  # how much of a word's reward its letters earn before it is complete
     joined: float = 0.8  # what a term keeps of its reward when it is written as several words
@@ -42,6 +45,7 @@ class Rewards:
         mined = np.minimum(emphasis.documents * unigrams.documents / general, math.exp(weights.most_mined))
         self._ratio = np.minimum(np.log1p(self._own + mined), weights.most)
         self._ratio *= np.minimum(1, (unigrams.lengths - 1) / (_LEAST_LENGTH - 1))
+        self._ratio *= np.interp(np.log(general), np.log([_RARE, _COMMON]), [1, weights.common])
         self.values: Floats = weights.scale * self._ratio  # for each of the unigrams' words
         self._lecture = general * np.exp(self._ratio)
         self._per_letter = np.append(self.values / unigrams.lengths, 0)

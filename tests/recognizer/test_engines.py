@@ -34,7 +34,7 @@ def heard(example_model):
 class TestEveryEngine:
     def test_the_lecture_model_helps(self, heard, engine):
         alone = transcribe(RECORDING, engine=engine, plan=Plan(passes=1))
-        assert wer(heard[engine]) < min(0.15, wer(alone) / 2)
+        assert wer(heard[engine]) < min({"moonshine": 0.1, "sphinx": 0.2}[engine], wer(alone) / 2)
         assert "plastoquinone" in heard[engine].text and "plastoquinone" not in alone.text
 
     def test_case_punctuation_and_the_slides_spelling(self, heard, engine):

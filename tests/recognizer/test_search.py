@@ -3,8 +3,10 @@ import itertools
 import numpy as np
 import pytest
 
+from adaptation.model_folder import WordEntry
+from adaptation.text.languages import profile_for
 from recognizer.audio.segments import Segment
-from recognizer.focus.lecture import Emphasis, Lecture, starting
+from recognizer.focus.lecture import Emphasis, Lecture, Unigrams, starting
 from recognizer.lattice.graph import Scales
 from recognizer.lattice.network import confusion_network
 from recognizer.search.beam import Search, beam_search
@@ -157,3 +159,42 @@ def test_nor_can_one_whose_attention_wanders_on():
 
     found = beam_search(decoder(probabilities), PIECES, None, Search(width=1), 80)[0]
     assert spelled(found).count("the zebra") == 4
+
+
+def test_a_term_earns_less_each_time_that_a_segment_has_it(fusion):
+    term = " plast", "o", "quin", "one", " the", ","
+    totals = scores(fusion, *term * 3)[len(term) - 1 :: len(term)]
+    first, second, third = np.diff(totals, prepend=0)
+    assert first > 1.5 * second and second > 1.5 * third
+
+
+def test_the_decoder_s_own_reading_outlives_a_rewarded_one_that_leads_nowhere(fusion):
+    """The term leads by more than the margin, but whatever follows it is improbable."""
+
+    def probabilities(history):
+        wanted = {(2, 11, 8, 7)[len(history) % 4]: 1} if len(history) < 9 else {1: 1}
+        if not history:
+            wanted = {2: 0.7, 3: 0.3}
+        elif history[0] == 3:
+            wanted = {3 + len(history): 1} if len(history) < 4 else {token: 0.001 * wanted[token] for token in wanted}
+        return [wanted.get(token, 0) for token in range(len(TEXTS))]
+
+    found = beam_search(decoder(probabilities), PIECES, fusion, Search(width=1, margin=3), 20)
+    assert spelled(found[0]) == " the zebra quinic" * 2 + " the"
+
+
+@pytest.mark.parametrize(("voiced_frames", "words"), [(25, 2), (100, 9)])
+def test_a_hypothesis_pays_for_ending_while_speech_is_left(voiced_frames, words):
+    def probabilities(history):
+        wanted = {2: {1: 0.8, 2: 0.2}, 9: {1: 1}}.get(len(history), {(2, 11, 8, 3, 9)[len(history) % 5]: 1})
+        return [wanted.get(token, 0) for token in range(len(TEXTS))]
+
+    spoken = 0.05 * np.minimum(np.arange(900), voiced_frames)
+    assert len(spelled(beam_search(decoder(probabilities), PIECES, None, Search(), 20, spoken)[0]).split()) == words
+
+
+def test_a_lesser_form_of_a_slide_word_earns_no_more_than_that_word():
+    rows = ("archaeology", 1, 3e-6), ("archaeologies", 0.3, 0), ("autoencoders", 4, 0), ("autoencoder", 1.2, 0)
+    entries = [WordEntry(word, word, count, 0, 0, general, "") for word, count, general in rows]
+    earned = Rewards(Unigrams(entries, profile_for("en")), Emphasis(0.04, 0.12), Weights()).whole
+    assert earned("archaeologies") < 1.1 * earned("archaeology") < earned("autoencoder") / 2
