@@ -118,6 +118,7 @@ def _draw(means: dict[str, list[float]], path: Path) -> None:
     bars = by_feature.barh(labels, [means[name][_SIZES.index(40_000)] for name in NAMES], color="#1d4fb0")
     by_feature.bar_label(bars, fmt="%.2f", padding=2, fontsize=8)
     by_feature.set(xlabel="Out-of-vocabulary rate (%)", title="Each feature alone, at 40,000 words")
+    by_feature.margins(x=0.08)
     by_feature.invert_yaxis()
     for name in ("stock", "doc+voccount:0.5", "gmm", "blend", "learned"):
         by_size.loglog(_SIZES, means[name], "o-", label=name)

@@ -5,7 +5,7 @@ import numpy as np
 from adaptation.arrays import Floats
 from adaptation.vocabulary.evidence import Evidence
 
-# For the columns of `predictors`. `benchmarks/rankings.py` fits them, and measures them on lectures left out.
+# For the columns of `predictors`. `benchmarks/rankings.py` fits such weights without each lecture in turn.
 WEIGHTS = np.array([1.2, 0.89, 0.44, -0.43, 0.56, -0.17, -1.29, -0.85, -0.96])
 
 
