@@ -9,8 +9,8 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from benchmarks.deployment import deployed
-from benchmarks.rooms import read_samples, write_wav
-from tests.api.harness import RECORDING, SLIDES
+from benchmarks.rooms import read_samples, with_noise, write_wav
+from tests.api.harness import SLIDES
 from tests.paths import EXAMPLES, ROOT, program
 
 expect.set_options(timeout=90_000)
@@ -71,7 +71,7 @@ def sign_in(page, service):
     page.get_by_role("button", name="Sign in").click()
 
 
-def test_a_lecturer(page, service):
+def test_a_lecturer(page, service, tmp_path):
     lecture = service.api.post("/lectures", json={"title": "How plants capture light"}).json()
     page.goto(lecture["link"])
     page.get_by_label("Course").fill("Plant physiology")
@@ -95,9 +95,10 @@ def test_a_lecturer(page, service):
     saved = service.get(f"/lectures/{lecture['id']}")
     assert (saved["starts_at"], saved["local_only"]) == ("2031-07-01T08:15:00Z", True)
 
-    page.get_by_label("Drop the recording here").set_input_files(
-        {"name": "week4.opus", "mimeType": "", "buffer": RECORDING}
-    )
+    speech = read_samples(EXAMPLES / "recording.opus")
+    doubtful = with_noise(speech[:200_000], -2, 0)  # a noisy ending, so that some words are marked
+    recording = write_wav(tmp_path / "week4.wav", np.concatenate([speech, doubtful]))
+    page.get_by_label("Drop the recording here").set_input_files(recording)
     page.get_by_role("button", name="Transcribe").click()
     line = page.locator(".transcript li", has_text="RuBisCO")
     line.locator("p").click()
