@@ -17,7 +17,7 @@ def prune(
     """Drop n-grams that alone raise perplexity by less than the share `threshold`, and then down to `most_ngrams`.
 
     Unigrams always stay, and so do the context and suffix of an n-gram that stays. The words' `frequencies` tell better
-    than Kneser-Ney unigrams do how often a context comes up (Chelba et al. 2010).
+    than Kneser-Ney unigrams do how often a context comes up.
     """
     too_large = most_ngrams is not None and sum(model.counts) > most_ngrams
     if model.order == 1 or not (threshold > 0 or too_large):
