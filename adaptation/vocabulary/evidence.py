@@ -98,10 +98,19 @@ class Evidence:
             np.where(values(dict.fromkeys(rulings.removed, 1)), -1, wanted).astype(np.int8),
         )
 
+    @property
+    def own(self) -> Floats:
+        """Each word's share of the slides, lent counts included."""
+        return np.asarray((self.slides + self.kin) / max(self.slides.sum(), 1))
+
     def blend(self) -> Floats:
         """The probability that the lecturer says each word."""
-        own = (self.slides + self.kin) / max(self.slides.sum(), 1)
-        return np.asarray(0.1 * own + 0.4 * self.topical + 0.35 * self.spoken + 0.15 * self.general)
+        return np.asarray(sum(blend_terms(self.own, self.topical, self.spoken, self.general)))
+
+
+def blend_terms(own: Floats, topical: Floats, spoken: Floats, general: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """What each source adds to the blend."""
+    return 0.1 * own, 0.4 * topical, 0.35 * spoken, 0.15 * general
 
 
 def closeness_to(slides: Floats, documents: sparse.csr_array, general: Floats) -> Floats:
