@@ -114,8 +114,9 @@ def _extend(
         promise[pieces.end] = -np.inf
     near = np.flatnonzero(promise > promise.max() - search.margin)
     longer = []
-    tried = near[np.argsort(-promise[near])[: search.candidates]].tolist()
-    tried += [int(logprobs.argmax()), *[pieces.end] * bool(promise[pieces.end] > -np.inf)]
+    tried = [*near[np.argsort(-promise[near])[: search.candidates]].tolist(), int(logprobs.argmax())]
+    if promise[pieces.end] > -np.inf:
+        tried.append(pieces.end)
     for token in [pieces.end] if must_end else dict.fromkeys(tried):
         state, added = scorer.advance(old.state, token) if scorer else (None, 0.0)
         paid = added - old.added if place.stalled < search.unpaid_after else min(added - old.added, 0)
