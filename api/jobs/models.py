@@ -82,6 +82,8 @@ def build_version(service: Service, job: Job, item: str, report: Reporter) -> No
             lifecycle.note(session, lecture, job.author, f"approved version {number}")
         session.add(version)
         lecture.reviewed = bool(base)
+        if not base and number > 1:  # so that an approval given for the earlier slides is refused
+            lecture.revision += 1
         if base or not versions.needs_review(service, lecture):
             lecture.version = number
 

@@ -7,6 +7,7 @@ import re
 from pydantic import ValidationError
 
 from adaptation.text.encoding import decode
+from adaptation.text.term_lists import split_terms
 from api.service.errors import Invalid
 from api.service.schemas import VocabularyChange, WordChange, one_line
 from api.service.vocabulary import Overview
@@ -103,7 +104,8 @@ def _rows(text: str) -> list[tuple[int, dict[str, str]]]:
                 return [
                     (number, row) for number, row in enumerate(rows, place + 2) if _is_entry(row.get("word", ""), row)
                 ]
-    if re.search(r"\w[,;\t|] *\w", text):
+    unquoted = re.sub(r'"[^"\n]*"', "term", text).replace("\t", ";").replace("|", ";")
+    if any(len(split_terms(line)) > 1 for line in unquoted.split("\n") if not line.startswith(("#", "sep="))):
         raise Invalid("The file has several columns but no header. Start it with: word,action,spelling,pronunciation")
     terms = (one_line(line).strip('",;') for line in text.split("\n"))
     return [

@@ -72,7 +72,7 @@ def approve(service: Service, user: User, lecture_id: str, revision: int | None)
         require_live(lecture)
         version = under_review(session, lecture)
         if revision not in (None, lecture.revision):
-            raise Conflict("The decisions have changed since you looked. Check them, then approve again.")
+            raise Conflict("The slides or the decisions have changed since you looked. Check them, then approve again.")
         entries = decisions.draft(session, lecture)
         waiting = jobs.of_lectures(session, [lecture.id], jobs.MODEL_KINDS, jobs.OPEN)
         if any(job.kind == "adapt" for job in waiting):

@@ -1,7 +1,6 @@
 """Posted forms, and the proof that they come from our own pages."""
 
 import hmac
-import re
 from typing import Annotated
 from urllib.parse import parse_qsl, urlsplit
 
@@ -9,6 +8,7 @@ from fastapi import Depends, Request
 from starlette.datastructures import QueryParams
 from starlette.requests import HTTPConnection
 
+from adaptation.text.term_lists import split_terms
 from api.service.access import User
 from api.service.core import Service
 from api.service.errors import Forbidden
@@ -37,8 +37,7 @@ def require_token(request: Request, fields: QueryParams) -> None:
 
 
 def terms_in(fields: QueryParams) -> list[str]:
-    """The field `terms`, parted at line ends, commas and semicolons."""
-    return [term for term in re.split(r"[\n,;]", fields.get("terms", "")) if term.strip()]
+    return split_terms(fields.get("terms", ""))
 
 
 async def anonymous_fields(request: Request) -> QueryParams:

@@ -2,6 +2,7 @@
 
 import re
 
+import lxml.html
 from fastapi.testclient import TestClient
 
 from api.jobs import attempts, process
@@ -73,3 +74,9 @@ class Harness:
 
 def token_in(response):
     return re.search(r'name="csrf" value="([^"]+)"', response.text)[1]
+
+
+def form_in(response, action):
+    """The fields that a browser would send from the page's form whose address ends like this."""
+    form = next(form for form in lxml.html.fromstring(response.text).forms if (form.action or "").endswith(action))
+    return dict(form.form_values())

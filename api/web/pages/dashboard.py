@@ -17,7 +17,7 @@ from api.timetable import MOST_MEGABYTES
 from api.web import uploads
 from api.web.forms import Fields, require_same_site, require_token
 from api.web.identity import App, Operator, SignedIn, Visitor
-from api.web.pages.lecture import start_of
+from api.web.pages.details_form import start_of
 from api.web.pages.rendering import redirect, render
 from api.web.views import Offset, late_before, lecture_views
 from storage import lectures as stored

@@ -1,26 +1,24 @@
 """The lecturer's page: slides before the lecture, and the recording after it."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime
 from itertools import groupby
 from typing import Any, Literal
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import FileResponse
 from starlette.concurrency import run_in_threadpool
-from starlette.datastructures import QueryParams
 
 from adaptation.exports import FORMATS
 from adaptation.text.languages import languages
 from api.service import lectures, transcripts, versions
 from api.service.access import find_lecture
-from api.service.errors import Invalid, NotFound
-from api.service.schemas import Correction, LectureUpdate
+from api.service.errors import NotFound
+from api.service.schemas import Correction
 from api.web import uploads
 from api.web.downloads import text_download
-from api.web.forms import Fields, require_same_site, require_token, terms_in
+from api.web.forms import Fields, require_same_site, require_token
 from api.web.identity import App, LectureVisitor
+from api.web.pages.details_form import edit_of
 from api.web.pages.rendering import redirect, render
 from api.web.routes.exports import ExportName, export_model
 from api.web.routes.recordings import accept_recording
@@ -30,18 +28,6 @@ from storage.tables import Line, Recording
 
 router = APIRouter(prefix="/l/{key}")
 _LANGUAGES = {"en": "English", "de": "German", "fr": "French"}
-
-
-def start_of(fields: QueryParams) -> datetime | None:
-    """A form's start time, in the time zone that the browser's script names, or else in UTC."""
-    if not fields.get("starts_at"):
-        return None
-    try:
-        return datetime.fromisoformat(fields["starts_at"]).replace(
-            tzinfo=ZoneInfo(fields["zone"]) if fields.get("zone") else UTC
-        )
-    except (ValueError, OSError, ZoneInfoNotFoundError):
-        raise Invalid("The start time is not understood. Write it as 2027-03-01T10:15.") from None
 
 
 def _changes(lines: Sequence[Line]) -> dict[int, int | None]:
@@ -81,21 +67,11 @@ def lecture_page(
 @router.post("/slides")
 async def save_and_adapt(request: Request, service: App, user: LectureVisitor, key: str) -> Response:
     def submit(upload: uploads.Upload) -> None:
-        fields = upload.fields
-        require_token(request, fields)
-        given = {
-            "course": fields.get("course"),
-            "language": fields.get("language") or None,
-            "starts_at": start_of(fields),
-        }
-        title = {"title": fields["title"]} if fields.get("title", "").strip() else {}
-        details = LectureUpdate.model_validate(
-            {**given, **title, "terms": terms_in(fields), "local_only": "local_only" in fields}
-        )
+        require_token(request, upload.fields)
+        edit = edit_of(upload.fields)
         with service.database.write() as session:
-            lectures.save_form(
-                service, session, user, find_lecture(session, user, key[:20], lock=True), details, upload.files
-            )
+            lecture = find_lecture(session, user, key[:20], lock=True)
+            lectures.save_form(service, session, user, lecture, edit.merged(lecture), upload.files)
         upload.kept = True
         service.notify()
 

@@ -11,6 +11,7 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import QueryParams
 from starlette.requests import ClientDisconnect
 
+from adaptation.text.term_lists import split_terms
 from api.service import requests
 from api.service.errors import Refusal
 from api.service.schemas import one_line
@@ -22,6 +23,7 @@ router = APIRouter(prefix="/v1")
 _FORMATS = ("json", "text", "srt", "vtt", "verbose_json", "diarized_json")
 _MOST_TERMS, _LONGEST_TERM = 200, 4  # the second in words
 _POLL = 0.2
+_SENTENCE_END = re.compile(r"(?<!\b\w)[.!?]\s|[.!?]$")  # not after an initial, as in "E. coli"
 
 
 def _wishes(fields: QueryParams) -> dict[str, Any]:
@@ -35,14 +37,15 @@ def _wishes(fields: QueryParams) -> dict[str, Any]:
         raise Refusal("timestamp_granularities takes word and segment, and needs response_format verbose_json.")
     if fields.get("stream", "").lower() in ("true", "1"):
         raise Refusal("This route does not stream. Leave stream out, or use the lecture's live WebSocket.")
-    listed = [*fields.getlist("keywords[]"), *re.split(r"[,;\n]|[.!?](?:\s|$)", fields.get("prompt", ""))]
-    parts = [one_line(part)[:300] for part in listed]
-    terms = [term for part in parts for term in (part.split() if part.count(" ") >= _LONGEST_TERM else [part]) if term]
+    terms = [one_line(keyword)[:300] for keyword in fields.getlist("keywords[]")]
+    for part in split_terms(_SENTENCE_END.sub("\n", fields.get("prompt", ""))):
+        words = one_line(part)[:300].split()
+        terms += words if len(words) > _LONGEST_TERM else [" ".join(words)]
     return {
         "format": kind,
         "granularities": granularities or ["segment"],
         "language": one_line(fields.get("language", ""))[:20] or None,
-        "terms": list(dict.fromkeys(terms))[:_MOST_TERMS],
+        "terms": list(dict.fromkeys(filter(None, terms)))[:_MOST_TERMS],
     }
 
 
