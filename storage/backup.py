@@ -1,30 +1,26 @@
-"""Backups: one tar file with every row as JSON, and every file that the rows refer to.
+"""Backups: one tar file with every row as JSON, every file that the rows refer to, and at its end their checksums.
 
 They do not depend on the database, so restoring one also moves a service between SQLite and PostgreSQL.
 """
 
+import hashlib
 import io
 import json
 import shutil
 import tarfile
 import tempfile
 from collections.abc import Iterator
-from itertools import islice
+from contextlib import suppress
+from itertools import chain, islice
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import Any
 
 from sqlalchemy import Connection, Integer, MetaData, Table, inspect, select, text
 
 from storage import lectures
+from storage.backup_check import CHECKSUMS, HEADER, VERSION, BadBackup, content, opened
 from storage.database import Database, migrate
 from storage.files import SECRET, FileStore
-
-VERSION = 1
-_HEADER = "backup.json"
-
-
-class BadBackup(Exception):
-    """The message names the cause and the remedy."""
 
 
 def _tables(connection: Connection) -> list[Table]:
@@ -39,49 +35,54 @@ def write_backup(database: Database, store: FileStore, out: Path) -> None:
     with database.read() as session, tarfile.open(out, "w") as archive:
         connection = session.connection()
         revision = connection.scalar(text("SELECT version_num FROM alembic_version"))
-        _add(archive, _HEADER, io.BytesIO(json.dumps({"format_version": VERSION, "revision": revision}).encode()))
+        packer = _Packer(archive)
+        packer.add_json(HEADER, {"format_version": VERSION, "revision": revision})
         for table in _tables(connection):
             with tempfile.TemporaryFile(dir=out.parent) as rows:
                 found = connection.execute(select(table).execution_options(yield_per=1000)).mappings()
                 rows.writelines(json.dumps(dict(row)).encode() + b"\n" for row in found)
-                _add(archive, f"tables/{table.name}", rows)
+                packer.add(f"tables/{table.name}", rows)
         store.secret()
-        for name in [SECRET, *sorted(lectures.used_items(session))]:
-            if store.path(name).exists():  # its lecture may have been deleted meanwhile
-                archive.add(store.path(name), f"files/{name}")
+        for path in [store.path(SECRET), *chain.from_iterable(map(store.files, sorted(lectures.used_items(session))))]:
+            with suppress(FileNotFoundError):  # its lecture may have been deleted meanwhile
+                packer.add_file(f"files/{path.relative_to(store.root).as_posix()}", path)
+        packer.add_json(CHECKSUMS, packer.digests)
 
 
-def _add(archive: tarfile.TarFile, name: str, content: IO[bytes]) -> None:
-    entry = tarfile.TarInfo(name)
-    entry.size = content.seek(0, io.SEEK_END)
-    content.seek(0)
-    archive.addfile(entry, content)
+class _Packer:
+    def __init__(self, archive: tarfile.TarFile) -> None:
+        self._archive = archive
+        self.digests: dict[str, str] = {}
+
+    def add_json(self, name: str, value: object) -> None:
+        self.add(name, io.BytesIO(json.dumps(value).encode()))
+
+    def add_file(self, name: str, path: Path) -> None:
+        """A second name of a file is stored as a link."""
+        with path.open("rb") as file:
+            self.add(name, file, self._archive.gettarinfo(arcname=name, fileobj=file))
+
+    def add(self, name: str, file: Any, entry: tarfile.TarInfo | None = None) -> None:
+        if entry is None:
+            entry = tarfile.TarInfo(name)
+            entry.size = file.seek(0, io.SEEK_END)
+        file.seek(0)
+        self.digests[name] = hashlib.file_digest(file, "sha256").hexdigest()
+        file.seek(0)
+        self._archive.addfile(entry, file)
 
 
 def restore_backup(database: Database, store: FileStore, backup: Path) -> None:
-    """Into an empty database and data folder. Rows go in as they were, and are then migrated."""
-    try:
-        with tarfile.open(backup) as archive, database.write() as session:
-            connection = session.connection()
-            if inspect(connection).get_table_names() or any(store.items()):
-                raise BadBackup("the database or data folder is in use; restore into a new, empty one")
-            header = json.load(_member(archive, _HEADER))
-            if header["format_version"] > VERSION:
-                raise BadBackup(f"{backup} has a newer format; upgrade Prelect")
-            migrate(connection, header["revision"])
-            for table in _tables(connection):
-                _fill(connection, table, map(json.loads, _member(archive, f"tables/{table.name}")))
-            migrate(connection, "head")
-            _unpack(archive, store)
-    except (tarfile.TarError, EOFError, KeyError, ValueError):
-        raise BadBackup(f"{backup} is damaged or is not a backup; give a file made by `prelect backup`") from None
-
-
-def _member(archive: tarfile.TarFile, name: str | tarfile.TarInfo) -> IO[bytes]:
-    content = archive.extractfile(name)
-    if content is None:
-        raise KeyError(name)
-    return content
+    """A verified backup, into an empty database and data folder. Rows go in as they were, and are then migrated."""
+    with opened(backup) as archive, database.write() as session:
+        connection = session.connection()
+        if inspect(connection).get_table_names() or any(store.items()):
+            raise BadBackup("the database or data folder is in use; restore into a new, empty one")
+        migrate(connection, json.load(content(archive, HEADER))["revision"])
+        for table in _tables(connection):
+            _fill(connection, table, map(json.loads, content(archive, f"tables/{table.name}")))
+        migrate(connection, "head")
+        _unpack(archive, store)
 
 
 def _fill(connection: Connection, table: Table, rows: Iterator[dict[str, object]]) -> None:
@@ -103,7 +104,7 @@ def _unpack(archive: tarfile.TarFile, store: FileStore) -> None:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 target.touch(0o600)
                 with target.open("wb") as file:
-                    shutil.copyfileobj(_member(archive, entry), file)
+                    shutil.copyfileobj(content(archive, entry), file)
     except BaseException:
         store.remove("lectures")
         raise

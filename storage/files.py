@@ -19,9 +19,10 @@ _CONDEMNED = "condemned"
 class FileStore:
     """Rows name things by their path within the folder: `lectures/<lecture>/<item>/...`."""
 
-    def __init__(self, root: Path) -> None:
+    def __init__(self, root: Path, create: bool = True) -> None:
         self.root = root.absolute()
-        self.root.mkdir(0o700, parents=True, exist_ok=True)
+        if create:
+            self.root.mkdir(0o700, parents=True, exist_ok=True)
 
     def path(self, name: str) -> Path:
         return self.root / name
@@ -36,8 +37,8 @@ class FileStore:
         """Make an item outlast a power cut."""
         folder = self.path(item)
         for path in [*folder.rglob("*"), folder, folder.parent, folder.parent.parent]:
-            with suppress(PermissionError):  # Windows cannot open a folder
-                descriptor = os.open(path, os.O_RDONLY)
+            with suppress(PermissionError):  # Windows cannot open a folder, and flushes a file only for a writer
+                descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
                 try:
                     os.fsync(descriptor)
                 finally:
@@ -85,6 +86,22 @@ class FileStore:
 
     def free_bytes(self) -> int:
         return shutil.disk_usage(self.root).free
+
+    def total_bytes(self) -> int:
+        return shutil.disk_usage(self.root).total
+
+    def files(self, name: str) -> list[Path]:
+        """All those in a folder, which may be removed meanwhile."""
+        return sorted(Path(folder, file) for folder, _, files in os.walk(self.path(name)) for file in files)
+
+    def size_of(self, name: str) -> int:
+        """Of a folder's files. One with several names counts once."""
+        sizes = {}
+        for path in self.files(name):
+            with suppress(OSError):
+                status = path.stat()
+                sizes[status.st_ino or path] = status.st_size
+        return sum(sizes.values())
 
 
 def item_of(name: str) -> str:

@@ -23,6 +23,7 @@ def register(commands: Commands) -> None:
 
     saver = command(commands, "backup", "save the service's database and files, while it runs", backup)
     restorer = command(commands, "restore", "restore a backup into an empty data folder and database", restore)
+    saver.add_argument("--verify", action="store_true", help="check that the file is whole, in place of writing it")
     for parser in (saver, restorer):
         parser.add_argument("file", type=Path, metavar="FILE.tar")
     for parser in (creator, linker, lister, revoker, saver, restorer):
@@ -33,7 +34,7 @@ def _issue(options: Options, kind: str, role: str) -> str:
     from api.service import access
     from api.service.schemas import one_line
 
-    with open_service(options).database.write() as session:
+    with open_service(options, files=False).database.write() as session:
         return access.issue(session, kind, role, one_line(options.name))[0]
 
 
@@ -50,7 +51,7 @@ def link(options: Options, console: Console) -> None:
 def list_keys(options: Options, console: Console) -> None:
     from api.service import access
 
-    with open_service(options).database.read() as session:
+    with open_service(options, files=False).database.read() as session:
         for key in access.live_credentials(session):
             made = datetime.fromtimestamp(key.created_at, UTC)
             console.result(f"{key.id}  {key.kind:<7}  {key.role:<9}  {made:%Y-%m-%d}  {key.name}")
@@ -60,7 +61,7 @@ def revoke(options: Options, console: Console) -> None:
     from api.service import access
     from api.service.schemas import one_line
 
-    with open_service(options).database.write() as session:
+    with open_service(options, files=False).database.write() as session:
         holder = access.identify(session, "key", options.key)
         if not access.revoke(session, holder.credential if holder else one_line(options.key)):
             raise PrelectError("there is no such key, or it is revoked already; see `prelect key list`")
@@ -69,11 +70,11 @@ def revoke(options: Options, console: Console) -> None:
 
 def backup(options: Options, console: Console) -> None:
     from adaptation.files import atomic_file
-    from api.service.config import Config
     from storage.backup import write_backup
 
-    if not (data := options.data or Config.data).is_dir():  # a typo must not yield the backup of an empty service
-        raise PrelectError(f"the data folder {data} does not exist; name it with --data")
+    if options.verify:
+        console.result(f"{options.file} is whole: {_verify(options.file):,} files and tables")
+        return
     service = open_service(options)
     with atomic_file(options.file) as draft:
         draft.chmod(0o600)
@@ -81,14 +82,25 @@ def backup(options: Options, console: Console) -> None:
     console.result(f"Saved {options.file}; it holds the service's secret, so keep it private")
 
 
+def _verify(file: Path) -> int:
+    from storage.backup_check import BadBackup, verify_backup
+
+    require_file(file)
+    try:
+        return verify_backup(file)
+    except BadBackup as error:
+        raise PrelectError(str(error)) from None
+
+
 def restore(options: Options, console: Console) -> None:
     from sqlalchemy.exc import DBAPIError
 
-    from storage.backup import BadBackup, restore_backup
+    from storage.backup import restore_backup
+    from storage.backup_check import BadBackup
     from storage.database import NewerDatabase
 
-    require_file(options.file)
-    service = open_service(options, migrate=False)
+    _verify(options.file)  # before the data folder is made
+    service = open_service(options, migrate=False, create=True)
     try:
         restore_backup(service.database, service.store, options.file)
     except BadBackup as error:

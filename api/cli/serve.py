@@ -42,6 +42,13 @@ def _add_shared(parser: Parser) -> None:
         help="delete lectures this long after they end (default: never)",
     )
     add("--recording-days", type=amount, metavar="DAYS", help="delete recordings, but not transcripts (default: never)")
+    add("--lecture-megabytes", type=positive, metavar="N", help="all of one lecture's files (default: 20000)")
+    add(
+        "--free-megabytes",
+        type=positive,
+        metavar="N",
+        help="that uploads leave free (default: 2000, or 1%% of the disk)",
+    )
     add("--lease-seconds", type=positive, metavar="N", help="until a dead worker's job is taken over (default: 15)")
     add("--background", dest="backgrounds", action="append", type=Path, metavar="DIR", help="one for each language")
     add_settings(parser)
@@ -93,9 +100,10 @@ def _network(text: str) -> str:
     return str(ipaddress.ip_network(text, strict=False))
 
 
-def open_service(options: Options, migrate: bool = True) -> "Service":
+def open_service(options: Options, migrate: bool = True, create: bool = False, files: bool = True) -> "Service":
+    """Without `create`, the service must exist. Without `files`, a database on a server needs no data folder."""
     from api.service.config import Config
-    from api.service.core import Service
+    from api.service.core import Service, has_service
 
     given = {field.name: value for field in fields(Config) if (value := getattr(options, field.name, None)) is not None}
     given = {name: tuple(value) if isinstance(value, list) else value for name, value in given.items()}
@@ -115,7 +123,13 @@ def open_service(options: Options, migrate: bool = True) -> "Service":
         list(map(language_of, settings.backgrounds))
     if bool(given.get("user_header")) != bool(given.get("trusted_proxies")):
         raise PrelectError("single sign-on needs both --user-header and --trusted-proxy; give both or neither")
-    return Service(Config(**given), migrate)
+    config = Config(**given)
+    if not create and not has_service(config, files):
+        raise PrelectError(
+            f"the service's data does not exist in {config.data}; give the --data that `prelect serve` has, "
+            "or start that first"
+        )
+    return Service(config, migrate, create)
 
 
 def serve(options: Options, console: Console) -> None:
@@ -128,7 +142,7 @@ def serve(options: Options, console: Console) -> None:
     from api.web.app import create_app
 
     host, port = options.host or "127.0.0.1", 8000 if options.port is None else options.port
-    service = open_service(options)
+    service = open_service(options, create=True)
     broker = Broker(service) if service.config.broker_url else None
     app = create_app(service, broker.answers if broker else None)
     try:

@@ -22,6 +22,8 @@ def register(commands: Commands) -> None:
 
 def run(options: Options, console: Console) -> None:
     from api.service.access import User
+    from api.service.config import Config
+    from api.service.core import has_service
     from api.service.errors import Refusal
     from api.service.schemas import one_line
     from api.service.timetable import import_timetable
@@ -33,14 +35,17 @@ def run(options: Options, console: Console) -> None:
         data = file.read((MOST_MEGABYTES << 20) + 1)
     zone, dates = options.zone or "", options.dates or ""
     if options.dry_run:
-        for entry in sorted(
-            read_timetable(data, Reading(zone, dates)).entries.values(), key=lambda entry: entry.starts_at
-        ):
+        timetable = read_timetable(data, Reading(zone, dates))
+        for entry in sorted(timetable.entries.values(), key=lambda entry: entry.starts_at):
             cells = entry.starts_at.isoformat(" ", "minutes"), entry.title, entry.details.get("course", "")
             console.result("\t".join(map(one_line, [*cells, *["cancelled"] * entry.cancelled])))
+        if not has_service(Config(data=options.data or Config.data, database_url=options.database_url or ""), False):
+            console.warn(f"skipped: {reason}" for reason in timetable.skipped)
+            console.warn(["no service was found, so these were not compared with its lectures; name it with --data"])
+            return
     try:
         user = User("scheduler", one_line(options.name))
-        result = import_timetable(open_service(options), user, data, zone, dates, options.dry_run)
+        result = import_timetable(open_service(options, files=False), user, data, zone, dates, options.dry_run)
     except Refusal as refusal:
         raise PrelectError(str(refusal)) from None
     console.warn(f"skipped: {reason}" for reason in result.skipped)

@@ -25,6 +25,8 @@ class Config:
     public_url: str = ""  # empty: links use the address that a request came to
     slides_megabytes: int = 500
     recording_megabytes: int = 8000
+    lecture_megabytes: int = 0  # all of one lecture's files; 0: follows from the two limits above
+    free_megabytes: int = 0  # that uploads leave on the disk; 0: follows from the disk's size
     requests_a_minute: int = 12_000  # for each user
     uploads_an_hour: int = 60  # for each lecturer
     retention_days: float = 0  # 0: for ever

@@ -4,6 +4,7 @@ import base64
 import hmac
 import threading
 from functools import cached_property
+from pathlib import Path
 
 from sqlalchemy import URL
 from sqlalchemy.exc import ArgumentError, DBAPIError
@@ -13,17 +14,28 @@ from api.service.config import Config
 from storage.database import Database, NewerDatabase
 from storage.files import FileStore
 
+_DATABASE = "prelect.sqlite"
+
+
+def has_service(config: Config, files: bool) -> bool:
+    """Whether a service has run with this data folder and database. `files` asks for the folder in any case."""
+    if not config.database_url:
+        return (config.data / _DATABASE).is_file()
+    if config.database_url.startswith("sqlite:///") and not Path(config.database_url[10:]).is_file():
+        return False
+    return config.data.is_dir() or not files
+
 
 class Service:
-    def __init__(self, config: Config, migrate: bool = True) -> None:
+    def __init__(self, config: Config, migrate: bool = True, create: bool = True) -> None:
         self.config = config
         self.wake = threading.Condition()  # notified when this process adds a job
         try:
-            self.store = FileStore(config.data)
+            self.store = FileStore(config.data, create)
             if config.database_url and not config.database_url.startswith(("postgres", "sqlite")):
                 raise ValueError
             self.database = Database(
-                config.database_url or URL.create("sqlite", database=str(self.store.path("prelect.sqlite")))
+                config.database_url or URL.create("sqlite", database=str(self.store.path(_DATABASE)))
             )
             if migrate:
                 self.database.migrate()

@@ -1,8 +1,12 @@
+import gzip
+import random
 import socket
+import tarfile
 
 import pytest
 
 from tests.api.harness import SLIDES
+from tests.paths import EXAMPLES
 
 
 def test_backup_and_restore_between_databases(start, backup, prelect, database_url, tmp_path):
@@ -35,6 +39,51 @@ def test_a_damaged_backup_restores_nothing(backup, prelect, tmp_path):
     assert prelect("restore", tmp_path / "cut.tar", "--data", tmp_path / "new").refused("damaged")
     assert prelect("restore", backup, "--data", tmp_path / "new").status == 0
     assert prelect("backup", tmp_path / "b.tar", "--data", tmp_path / "typo").refused("does not exist")
+
+
+def test_any_cut_or_flipped_bit_is_refused_and_nothing_is_written(backup, prelect, tmp_path):
+    whole, damaged, chance = backup.read_bytes(), tmp_path / "damaged.tar", random.Random(1)
+    with tarfile.open(backup) as archive:
+        entries = archive.getmembers()
+
+    def flipped(place):
+        return whole[:place] + bytes([whole[place] ^ 1 << chance.randrange(7)]) + whole[place + 1 :]
+
+    for entry in [entries[0], *chance.sample(entries, 6), entries[-1]]:
+        variants = [whole[: entry.offset], flipped(entry.offset + chance.randrange(100))]
+        variants += [flipped(entry.offset_data + chance.randrange(entry.size))] if entry.size else []
+        for data in variants:
+            damaged.write_bytes(data)
+            assert prelect("restore", damaged, "--data", tmp_path / "new").refused(str(damaged))
+            assert not (tmp_path / "new").exists()
+    assert prelect("backup", "--verify", damaged).refused("damaged") and damaged.read_bytes() == data
+    (tmp_path / "copy.tar.gz").write_bytes(gzip.compress(whole, 1))
+    assert all("is whole" in prelect("backup", "--verify", file).out for file in (backup, tmp_path / "copy.tar.gz"))
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["key", "create", "--role", "operator"],
+        ["key", "link"],
+        ["key", "list"],
+        ["key", "revoke", "x"],
+        ["backup", "a.tar"],
+        ["timetable", EXAMPLES / "timetable.csv", "--zone", "UTC"],
+        ["worker", "--broker-url", "redis://127.0.0.1:1/0"],
+    ],
+)
+def test_only_serve_and_restore_make_a_data_folder(prelect, tmp_path, monkeypatch, arguments):
+    monkeypatch.chdir(tmp_path)
+    assert prelect(*arguments).refused("prelect-data", "--data")
+    assert prelect(*arguments, "--data", ".").refused("--data")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_dry_run_needs_no_service(prelect, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    outcome = prelect("timetable", EXAMPLES / "timetable.csv", "--zone", "UTC", "--dry-run")
+    assert outcome.status == 0 and "no service was found" in outcome.err and list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.parametrize(
