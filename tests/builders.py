@@ -65,6 +65,29 @@ def media(path, samples, codec="pcm_s16le", rate=16_000, layout="mono", video=Fa
     return path
 
 
+def several_tracks(path, *tracks):
+    """Each is 16 kHz mono samples."""
+    with av.open(path, "w") as container:
+        streams = [container.add_stream("aac", rate=16_000, layout="mono") for _ in tracks]
+        for stream, samples in zip(streams, tracks, strict=True):
+            frame = av.AudioFrame.from_ndarray(np.asarray(samples, np.float32)[None], "flt", "mono")
+            frame.sample_rate, frame.pts = 16_000, 0
+            container.mux([*stream.encode(frame), *stream.encode(None)])
+    return path
+
+
+def with_gaps(path, starts, layout="mono"):
+    """A tenth of a second of tone at each of these times."""
+    with av.open(path, "w") as container:
+        stream = container.add_stream("pcm_s16le", rate=8000, layout=layout)
+        tone = np.repeat(9000 * np.sin(np.arange(800) / 3), stream.channels).astype("<i2")
+        for start in starts:
+            frame = av.AudioFrame.from_ndarray(tone[None], "s16", layout)
+            frame.sample_rate, frame.pts = 8000, round(start * 8000)
+            container.mux(stream.encode(frame))
+    return path
+
+
 def music(seconds):
     """A tune of plucked chords, as 16 kHz samples."""
     time, rng = np.arange(4000) / 16_000, np.random.default_rng(1)

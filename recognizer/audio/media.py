@@ -1,7 +1,7 @@
 """Decoding any audio or video file to samples, a block at a time."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import av
@@ -10,13 +10,16 @@ import numpy.typing as npt
 
 from adaptation.arrays import Floats
 from adaptation.errors import PrelectError, require_file
+from recognizer.audio import limits
 from recognizer.transcript import Seconds
 
 SAMPLE_RATE = 16_000
 _BLOCK = 10 * SAMPLE_RATE
 # Playlists and the like make FFmpeg open other files and addresses; an upload must not be able to.
 _OPTIONS = {"protocol_whitelist": "none"}
-_LONGEST_GAP: Seconds = 4 * 3600  # beyond it a jump in the timestamps is damage
+_SHORTEST_GAP: Seconds = 0.25  # a smaller jump in the timestamps is rounding
+_LONGEST_GAP: Seconds = limits.MOST_GAPS  # and a larger one is damage
+_SUSPECT_GAPS: Seconds = 60  # with this much, the rest of the file is surveyed before more silence is made
 
 
 class NoSound(PrelectError):
@@ -24,18 +27,41 @@ class NoSound(PrelectError):
 
 
 class Recording:
-    """The first audio track of a file. Opening it checks that there is one."""
+    """One sound track of a file, counted from 1. Opening it checks that there is one, and that it is not too long."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, track: int = 1) -> None:
         require_file(path)
-        self.path = path
+        self.path, self.track = path, track
         self.warnings: list[str] = []
         self.decoded: Seconds = 0.0
         with self.opened() as container:
-            if not container.streams.audio:
+            self.tracks = len(container.streams.audio)
+            if not self.tracks:
                 raise NoSound(f"{path} has no sound track; give the lecture's audio or video recording")
+            if not 1 <= track <= self.tracks:
+                raise PrelectError(f"{path} has no sound track {track}; choose one from 1 to {self.tracks}")
             self.declared: Seconds = (container.duration or 0) / av.time_base
-            self.channels: int = getattr(container.streams.audio[0].codec_context, "channels", 0) or 1
+            self.channels: int = getattr(container.streams.audio[track - 1].codec_context, "channels", 0) or 1
+        self._surveyed = False
+        if self.declared > limits.LONGEST or self.declared * self.channels > limits.MOST_SOUND:
+            self._survey()  # since a damaged header may declare anything
+
+    def _survey(self) -> None:
+        """Check the limits by the packets' times, which takes no decoding."""
+        self._surveyed = True
+        length = gaps = 0.0
+        with self.opened() as container, suppress(av.FFmpegError, OSError):
+            origin = (container.start_time or 0) / av.time_base
+            stream = container.streams.audio[self.track - 1]
+            unit = float(stream.time_base or 0)
+            for packet in container.demux(stream):
+                gap = (packet.pts or 0) * unit - origin - length
+                if packet.duration and _SHORTEST_GAP < gap < _LONGEST_GAP:
+                    gaps += gap
+                if 0 < gap < _LONGEST_GAP:
+                    length += gap
+                length += (packet.duration or 0) * unit
+                limits.check_length(self.path, length, self.channels, gaps)
 
     @contextmanager
     def opened(self) -> Iterator[av.container.InputContainer]:
@@ -68,14 +94,19 @@ class Recording:
             yield np.nan_to_num(np.hstack(pending), posinf=0, neginf=0)
 
     def _samples(self) -> Iterator[Floats]:
-        count = 0
+        count, gaps = 0, 0.0
         shape, resampler = None, av.AudioResampler("fltp", rate=SAMPLE_RATE)
         for time, frame in self._frames():
             gap = round(time * SAMPLE_RATE) - count
             parts = []
-            if SAMPLE_RATE / 4 < gap < _LONGEST_GAP * SAMPLE_RATE:
+            if _SHORTEST_GAP < gap / SAMPLE_RATE < _LONGEST_GAP:
+                gaps += gap / SAMPLE_RATE
+                if gaps > _SUSPECT_GAPS and not self._surveyed:
+                    self._survey()
                 lengths = (min(_BLOCK, gap - done) for done in range(0, gap, _BLOCK))
                 parts = [np.broadcast_to(np.float32(0), (self.channels, length)) for length in lengths]
+            coming = sum(part.shape[1] for part in parts) / SAMPLE_RATE + frame.samples / (frame.sample_rate or 1)
+            limits.check_length(self.path, count / SAMPLE_RATE + coming, self.channels, gaps)
             if shape != (shape := (frame.format.name, frame.layout.name, frame.sample_rate)):
                 parts += map(self._planes, resampler.resample(None))
                 resampler = av.AudioResampler("fltp", rate=SAMPLE_RATE)
@@ -97,7 +128,7 @@ class Recording:
         damaged = found = False
         with self.opened() as container:
             origin = (container.start_time or 0) / av.time_base
-            stream = container.streams.audio[0]
+            stream = container.streams.audio[self.track - 1]
             expected = float(stream.duration * stream.time_base) if stream.duration and stream.time_base else 0.0
             try:
                 for packet in container.demux(stream):

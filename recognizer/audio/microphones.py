@@ -9,6 +9,7 @@ import numpy as np
 
 from adaptation.arrays import Floats
 from adaptation.errors import PrelectError
+from recognizer.audio import limits
 from recognizer.audio.media import SAMPLE_RATE, Recording
 from recognizer.audio.synchrony import Clock, clock_of
 from recognizer.audio.track import HOP, Track
@@ -49,6 +50,8 @@ def open_microphones(
         raise PrelectError(
             f"there are {count} channels, and the limit is {_MOST}; give fewer, or use --microphones mix"
         )
+    declared = (min(each.declared, limits.LONGEST) * (1 if mixed else each.channels) for each in recordings)
+    limits.check_sum("the event", sum(declared))
     microphones: list[Microphone] = []
     warnings: list[str] = []
     for recording in recordings:
@@ -56,6 +59,7 @@ def open_microphones(
         for block in recording.channel_blocks():
             for track, samples in zip(tracks, [block.mean(axis=0)] if mixed else block, strict=True):
                 track.append(samples)
+            limits.check_sum("the event", sum(each.decoded * (1 if mixed else each.channels) for each in recordings))
             progress(sum(each.decoded for each in recordings))
         warnings += recording.warnings
         clock = _synchronized(tracks, microphones, recording, kind, warnings) if microphones else Clock()

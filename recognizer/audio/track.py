@@ -26,7 +26,8 @@ class Track:
         self.length = 0
 
     def append(self, samples: Floats) -> None:
-        data = np.clip(samples, -_LOUDEST, _LOUDEST).astype(np.float16).tobytes()
+        """Digital silence is left as a hole in the file."""
+        data = np.clip(samples, -_LOUDEST, _LOUDEST).astype(np.float16).tobytes() if samples.any() else b""
         try:
             with self._lock:
                 self._file.seek(2 * self.length)
