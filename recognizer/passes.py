@@ -8,8 +8,8 @@ from adaptation.errors import PrelectError
 from adaptation.model_folder import LectureModel
 from adaptation.progress import Reporter, silent
 from adaptation.text.languages import language_code
-from recognizer.audio.media import Recording
 from recognizer.audio.speech import Speech
+from recognizer.audio.tracks import open_recording
 from recognizer.engines import check_engines, open_engine, settle_language
 from recognizer.focus.lecture import Lecture
 from recognizer.journal import Journal
@@ -39,12 +39,14 @@ def transcribe(
     plan: Plan | None = None,
     journal: Path | str | None = None,
     lattices: Path | str | None = None,
+    track: int | None = None,
 ) -> Transcript:
     """Recognize an audio or video file, or several of one event. Several engines are combined.
 
     `language` defaults to the model's; without either, Whisper detects it. The result does not depend on `threads`,
     which defaults to every core. What is decoded is kept in the file `journal`, and a later call finds it there.
-    `lattices` names a folder for each segment's lattice. `terms` are added to the model's own.
+    `lattices` names a folder for each segment's lattice. `terms` are favoured beside the model's own, if any.
+    `track` chooses among a file's sound tracks, from 1; by default, the one with the speech is used.
     """
     paths = [Path(path) for path in ([media] if isinstance(media, Path | str) else media)]
     specs, plan = list(dict.fromkeys([engine] if isinstance(engine, str) else engine)), plan or Plan()
@@ -53,12 +55,10 @@ def transcribe(
     if not paths:
         raise PrelectError("no recording is named; give at least one")
     check_engines(specs, plan)
-    recordings = [Recording(path) for path in dict.fromkeys(paths)]
-    if terms and model is None:
-        raise PrelectError("terms are added to a lecture model; give one with --model")
+    recordings = [open_recording(path, track) for path in dict.fromkeys(paths)]
     model = LectureModel(model) if isinstance(model, Path | str) else model
-    lecture = Lecture(model, (terms,) if isinstance(terms, str) else tuple(terms)) if model else None
-    language, threads = _language(lecture, language), threads or usable_cores()
+    language, threads = _language(model, language), threads or usable_cores()
+    lecture = Lecture(model, [terms] if isinstance(terms, str) else terms, language) if model or terms else None
     describer = open_describer(plan.speaker_model)
     teachers = [plan.adapt_from] if plan.adapt_from and plan.adapt_from not in specs else []
     engines = {spec: open_engine(spec, lecture, language, threads) for spec in [*specs, *teachers]}
@@ -91,10 +91,8 @@ def transcribe(
     return Transcript(tuple(words), speech.duration, tuple(warnings), tuple(turns), language, paths[0].stem)
 
 
-def _language(lecture: Lecture | None, given: str | None) -> str | None:
+def _language(model: LectureModel | None, given: str | None) -> str | None:
     language = language_code(given) if given else None
-    if lecture and language not in (None, lecture.model.language):
-        raise PrelectError(
-            f"the model's language is {lecture.model.language}, not {language}; leave out one or the other"
-        )
-    return lecture.model.language if lecture else language
+    if model and language not in (None, model.language):
+        raise PrelectError(f"the model's language is {model.language}, not {language}; leave out one or the other")
+    return model.language if model else language

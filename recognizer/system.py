@@ -22,6 +22,7 @@ from recognizer.transcript import Seconds, Word
 
 _LEAST_VOICE: Seconds = 10  # of a speaker's speech, to adapt to it
 _MOST_VOICE: Seconds = 600
+_WITHOUT_MODEL = frozenset({"consensus", "mend", "sounds"})  # the steps that need only terms
 _SETTLED = 0.98  # a segment whose every word has this posterior is not decoded again
 
 
@@ -41,7 +42,9 @@ class System:
 
     def __init__(self, engine: Engine, steps: frozenset[str], shop: Shop, rank: int | None = None) -> None:
         self.engine, self.steps, self.rank, self._shop = engine, steps & engine.possible, rank, shop
-        self._lecture = shop.lecture
+        self._lecture = shop.lecture if engine.lecture else None
+        if self._lecture and not self._lecture.model:
+            self.steps &= _WITHOUT_MODEL
         count = len(shop.speech.utterances)
         self._keys = [""] * count
         self._emphasis: Callable[[int], Emphasis] = lambda _: engine.emphasis  # for a segment's number

@@ -3,13 +3,24 @@
 import math
 import re
 from collections.abc import Iterable
+from typing import Protocol
 
 from wordfreq import zipf_frequency
 
-from adaptation.model_folder import LectureModel
+from adaptation.model_folder import Term
 
 WHISPER_TOKENS = 223
 _KNOWN = 4.3  # on the Zipf scale; every recognizer has commoner words
+
+
+class TermList(Protocol):
+    """A lecture model, or one with more terms."""
+
+    @property
+    def language(self) -> str: ...
+
+    @property
+    def terms(self) -> list[Term]: ...
 
 
 def token_bound(text: str) -> int:
@@ -33,7 +44,7 @@ def within(terms: Iterable[str], tokens: int) -> list[str]:
     return kept
 
 
-def needed_terms(model: LectureModel) -> list[str]:
+def needed_terms(model: TermList) -> list[str]:
     """Single rare words and whatever a person added, with the lecture's own before those of the documents."""
     ordered = sorted(model.terms, key=lambda term: term.origin == "documents")
     needed = (
@@ -45,7 +56,7 @@ def needed_terms(model: LectureModel) -> list[str]:
     return list(dict.fromkeys(needed))
 
 
-def whisper_prompt(model: LectureModel, tokens: int = WHISPER_TOKENS) -> str:
+def whisper_prompt(model: TermList, tokens: int = WHISPER_TOKENS) -> str:
     """It ends in a full stop, or Whisper carries the list on."""
     terms = within(needed_terms(model), tokens - 1)
     return ", ".join(terms) + "." * bool(terms)

@@ -8,6 +8,7 @@ from typing import Any
 from adaptation.errors import PrelectError
 from api.cli.console import Console
 from api.cli.parser import Commands, Options, command, positive
+from api.cli.transcribe import add_track
 
 
 def register(commands: Commands) -> None:
@@ -17,13 +18,14 @@ def register(commands: Commands) -> None:
     parser.setting("--key", metavar="KEY", help="better given as PRELECT_KEY, which other users cannot see")
     parser.add_argument("--keep", action="store_true", help="the server keeps the sound, for a better transcript later")
     parser.add_argument("--raw", type=positive, metavar="RATE", help="standard input is bare 16-bit mono at this rate")
+    add_track(parser)
     parser.add_argument("--fast", action="store_true", help="do not keep to real time; the server may then hurry")
 
 
 def run(options: Options, console: Console) -> None:
     from api.live.client import LiveClient
     from recognizer.audio.feeding import from_pipe, from_recording, in_real_time
-    from recognizer.audio.media import Recording
+    from recognizer.audio.tracks import open_recording
 
     def show(message: dict[str, Any]) -> None:
         for line in message.get("lines", ()):
@@ -31,7 +33,7 @@ def run(options: Options, console: Console) -> None:
         console.warn([message["detail"]] if message["type"] == "warning" else [])
 
     client = LiveClient(options.lecture, options.key, options.keep, show)
-    recording = None if options.media == "-" else Recording(Path(options.media))
+    recording = None if options.media == "-" else open_recording(Path(options.media), options.track)
     if recording and options.raw:
         raise PrelectError("--raw is for standard input; leave it out, or redirect the file with <")
     if not recording and sys.stdin.isatty():

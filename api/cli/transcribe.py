@@ -22,7 +22,8 @@ def register(commands: Commands) -> None:
     parser.setting("--model", type=Path, metavar="MODEL", help="a folder from `adapt`")
     parser.setting("--language", metavar="L", help="default: the model's; without one, Whisper detects it")
     parser.setting("--threads", type=positive, metavar="N", help="default: every core")
-    parser.add_argument("--term", dest="terms", action="append", default=[], help="one that the model lacks")
+    parser.add_argument("--term", dest="terms", action="append", default=[], help="a word or phrase to favour")
+    add_track(parser)
     recognition_options(parser)
     parser.add_argument("--lattices", type=Path, metavar="DIR", help="also write each segment's lattice, in HTK's SLF")
     parser.add_argument(
@@ -35,6 +36,10 @@ def register(commands: Commands) -> None:
     parser.add_argument("--model", type=Path, metavar="MODEL", help="rescore with this lecture model's n-grams")
     parser.add_argument("--weight", type=amount, default=9.5, metavar="W", help="of those n-grams (default: 9.5)")
     parser.add_argument("--best-path", action="store_true", help="in place of the consensus")
+
+
+def add_track(parser: Parser) -> None:
+    parser.setting("--track", type=positive, metavar="N", help="of several sound tracks (default: the one with speech)")
 
 
 def recognition_options(parser: Parser) -> None:
@@ -93,6 +98,7 @@ def run(options: Options, console: Console) -> None:
             plan=plan,
             journal=options.journal or resume,
             lattices=options.lattices,
+            track=options.track,
         )
         draft.write_bytes(writer(transcript).encode())
     if resume and not options.journal:

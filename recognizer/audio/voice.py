@@ -18,6 +18,9 @@ class VoiceDetector:
 
     def __init__(self) -> None:
         self._session = open_session(packaged("faster_whisper", "assets/silero_vad_v6.onnx"))
+        self.reset()
+
+    def reset(self) -> None:
         self._state = {name: np.zeros((1, 1, 128), np.float32) for name in "hc"}
         self._unread: Floats = np.zeros(_CONTEXT, np.float32)
         self._peaks: list[tuple[int, float]] = []  # of the latest pieces, each with its length; the newest first

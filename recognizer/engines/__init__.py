@@ -31,6 +31,17 @@ def _check_engine(spec: str) -> None:
         raise PrelectError(f"there is no engine {spec!r}; use moonshine, whisper:MODEL, sphinx or openai:URL")
 
 
+def knows(spec: str, language: str | None) -> bool:
+    """Whether an engine can transcribe a language. Any may try one that is not known yet."""
+    if language in (None, "en") or spec.startswith("openai:"):
+        return True
+    if spec.startswith("whisper:"):
+        from recognizer.engines.whisper.files import is_multilingual
+
+        return is_multilingual(spec.removeprefix("whisper:"))
+    return False
+
+
 def open_engine(spec: str, lecture: Lecture | None, language: str | None, threads: int) -> Engine:
     if spec.startswith("whisper:"):
         from recognizer.engines.whisper import WhisperEngine
@@ -46,7 +57,7 @@ def open_engine(spec: str, lecture: Lecture | None, language: str | None, thread
     if spec == "sphinx":
         from recognizer.engines.sphinx import SphinxEngine
 
-        return SphinxEngine(lecture)
+        return SphinxEngine(lecture if lecture and lecture.model else None)  # it cannot learn words from terms alone
     from recognizer.engines.moonshine import MoonshineEngine
 
     return MoonshineEngine(lecture)

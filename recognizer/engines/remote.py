@@ -56,7 +56,7 @@ class RemoteEngine(Engine):
         self._route, model = parse_address(spec)
         self._host = urlsplit(self._route).hostname
         self.lecture, self.language, self.emphasis = lecture, language, Emphasis()
-        self._prompt = whisper_prompt(lecture.model) if lecture else ""
+        self._prompt = whisper_prompt(lecture) if lecture else ""
         self._fields = {
             name: value for name, value in (("model", model), ("prompt", self._prompt), ("language", language)) if value
         }

@@ -28,7 +28,7 @@ _LEAP = 2.7  # the gain from which a word that was not in the beam may enter it
 class Doubts:
     def __init__(self, lecture: Lecture) -> None:
         self._unigrams, self._sounds = lecture.unigrams, Sounds(lecture)
-        self._language = lecture.model.language
+        self._language = lecture.language
 
     def with_suspects(self, emphasis: Emphasis, words: Sequence[Word]) -> Emphasis:
         """Terms that sound like doubtful words become likelier; the decoder then says whether they were spoken."""

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from wordfreq import word_frequency
 from adaptation.arrays import Floats
 from adaptation.model_folder import LectureModel, Term, WordEntry
 from adaptation.ngram.queries import load_kenlm
-from adaptation.text.languages import profile_for
+from adaptation.text.languages import languages, profile_for
 from adaptation.text.languages.profile import Profile
 from adaptation.text.normalizer import Normalizer
 from recognizer.journal import digest
@@ -20,6 +21,7 @@ from recognizer.journal import digest
 _LAST = "\U0010ffff"
 _ADDED, _LEAST_ADDED = 0.01, 3  # the share of the slides that an added term counts as, and the least occurrences
 _RARE = 1e-5  # commoner words need no help
+_GENERAL_WORDS = 40_000
 _LEAST_SLIDE_WORDS = 500  # a sparser deck does not make each of its words likelier
 
 
@@ -73,30 +75,41 @@ def starting(words: list[str], letters: str) -> slice:
 class Lecture:
     """Each part is loaded once, when it is first needed, and shared by all engines."""
 
-    def __init__(self, model: LectureModel, added: Iterable[str] = ()) -> None:
-        """`added` are further terms, as they are written."""
+    def __init__(self, model: LectureModel | None, added: Iterable[str] = (), language: str | None = None) -> None:
+        """`added` are further terms, as they are written. Without a model they are all that is known."""
         self.model, self.added = model, tuple(added)
+        self.language = model.language if model else language if language in languages() else "en"
         self._heard: tuple[str, ...] = ()
         self._base: Lecture | None = None
 
     def extended(self, added: Iterable[str] = (), heard: Iterable[str] = ()) -> "Lecture":
         """With more terms; or with more words, in spoken form, that an emphasis can then favour."""
-        lecture = Lecture(self.model, (*self.added, *added))
+        lecture = Lecture(self.model, (*self.added, *added), self.language)
         lecture._heard, lecture._base = (*self._heard, *heard), self
         return lecture
 
     @cached_property
+    def _modelled(self) -> list[WordEntry]:
+        """The model's words; or without one the language's commonest, which the terms are weighed against."""
+        if self._base:
+            return self._base._modelled
+        if self.model:
+            return self.model.entries
+        commonest = islice(self.normalizer.profile.frequencies.items(), _GENERAL_WORDS)
+        return [WordEntry(word, word, 0, 0, 0, frequency, "") for word, frequency in commonest]
+
+    @cached_property
     def terms(self) -> list[Term]:
-        return [*(Term(display, 1.0, "review") for display in self.added), *self.model.terms]
+        return [*(Term(display, 1.0, "review") for display in self.added), *(self.model.terms if self.model else ())]
 
     @cached_property
     def entries(self) -> list[WordEntry]:
         """An added term counts as it would have when the model was built."""
-        entries = {entry.word: entry for entry in self.model.entries}
+        entries = {entry.word: entry for entry in self._modelled}
         count = max(_LEAST_ADDED, _ADDED * sum(entry.slides for entry in entries.values()))
         added = [word for display in self.added for word in self.normalizer.words(display)]
         for word in (*self._heard, *added):
-            entry = entries.get(word) or WordEntry(word, word, 0, 0, 0, word_frequency(word, self.model.language), "")
+            entry = entries.get(word) or WordEntry(word, word, 0, 0, 0, word_frequency(word, self.language), "")
             entries[word] = replace(entry, slides=max(entry.slides, count * (word in added and entry.general < _RARE)))
         for word, variant in self.variants.items():
             entries[variant] = replace(entries[variant], slides=entries[word].slides)
@@ -105,7 +118,7 @@ class Lecture:
     @cached_property
     def variants(self) -> dict[str, str]:
         """For a rare word of the slides, the other spelling that an engine may prefer, unless the slides have both."""
-        known = {entry.word: entry for entry in self.model.entries}
+        known = {entry.word: entry for entry in self._modelled}
         return {
             word: variant
             for word, entry in known.items()
@@ -117,6 +130,8 @@ class Lecture:
     @cached_property
     def identity(self) -> str:
         """People may edit a model's files, so its manifest's checksums are not enough."""
+        if not self.model:
+            return digest(self.language, self.added, self._heard)
         files = sorted(
             (path.name, path.stat().st_size, path.stat().st_mtime_ns) for path in self.model.folder.iterdir()
         )
@@ -128,8 +143,11 @@ class Lecture:
 
     @cached_property
     def ngrams(self) -> Any:
-        return self._base.ngrams if self._base else load_kenlm(self.model.arpa)
+        """None without a model."""
+        if self._base:
+            return self._base.ngrams
+        return load_kenlm(self.model.arpa) if self.model else None
 
     @cached_property
     def normalizer(self) -> Normalizer:
-        return Normalizer(profile_for(self.model.language))
+        return Normalizer(profile_for(self.language))

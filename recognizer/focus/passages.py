@@ -22,6 +22,7 @@ _LEAST_LIFT = 5.0  # over a word's general frequency, below which it is left out
 class Passages:
     def __init__(self, lecture: Lecture) -> None:
         self._unigrams = unigrams = lecture.unigrams
+        assert lecture.model
         corpus = Corpus.load(lecture.model.folder / CORPUS)
         kept = sorted(
             (record for record in lecture.model.documents if record.kept), key=lambda record: -(record.similarity or 0)

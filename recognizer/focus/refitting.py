@@ -96,6 +96,7 @@ def _heard_elsewhere(lecture: Lecture, segments: Sequence[Sequence[Heard]]) -> P
 
 
 def _showing(lecture: Lecture, segments: Sequence[Sequence[Heard]]) -> Part:
+    assert lecture.model
     deck = Deck([lecture.normalizer.words(slide.text) for slide in lecture.model.slides], lecture.unigrams)
     showing = deck.follow(_counts(segments))
     return lambda number: deck.expected(showing[number])

@@ -38,7 +38,7 @@ _ROUGHLY = str.maketrans("aeioubdgvmx", "aaaaaptkfns")  # sounds that are easily
 
 class Sounds:
     def __init__(self, lecture: Lecture) -> None:
-        lines = read_lines(lecture.model.lexicon) if lecture.model.language == "en" else ()
+        lines = read_lines(lecture.model.lexicon) if lecture.model and lecture.language == "en" else ()
         self._phones = dict(line.partition(" ")[::2] for line in lines)
         self._known: dict[str, str] = {}
 

@@ -58,7 +58,8 @@ class Fusion:
     def __init__(self, spellings: Spellings, rewards: Rewards, ngrams: Any, weights: Weights) -> None:
         self._spellings, self._rewards, self._ngrams, self._weights = spellings, rewards, ngrams, weights
         self._opening = kenlm.State()
-        self._ngrams.BeginSentenceWrite(self._opening)
+        if ngrams:
+            ngrams.BeginSentenceWrite(self._opening)
         self._starts = np.zeros(len(spellings.runs), np.float32)
         if len(openers := spellings.openers):
             self._starts[openers[:, 3]] = rewards.prefixes(openers[:, :2], openers[:, 2])
@@ -88,9 +89,12 @@ class Fusion:
         word, context, earned = _text(state.letters).rstrip("'"), state.context, state.earned
         joined, earned_before = b"", 0.0
         if word:
-            context = kenlm.State()
-            logprob = self._ngrams.BaseScore(state.context, word, context) * math.log(10)
-            earned += self._word_reward(word, logprob, state.said)
+            reward = self._word_reward(word, state.said)
+            if self._ngrams:
+                context = kenlm.State()
+                logprob = self._ngrams.BaseScore(state.context, word, context) * math.log(10)
+                reward = self._with_ngrams(word, reward, logprob)
+            earned += reward
             whole = _text(state.joined + state.letters)
             if state.joined and (terms := self._rewards.terms_starting(whole)):
                 if terms[0] == whole:
@@ -104,14 +108,14 @@ class Fusion:
             context, earned, b"", joined if gap in _JOINERS else b"", earned_before, state.said + (word,) * bool(word)
         )
 
-    def _word_reward(self, word: str, logprob: float, said: tuple[str, ...]) -> float:
+    def _word_reward(self, word: str, said: tuple[str, ...]) -> float:
         """A word earns less each time, and nothing straight after itself: the decoder favours what it has just said."""
+        if (word,) == said[-1:]:
+            return 0.0
+        return self._rewards.whole(self._rewards.stem(word) or word) * self._weights.again ** said.count(word)
+
+    def _with_ngrams(self, word: str, reward: float, logprob: float) -> float:
         weights, rewards = self._weights, self._rewards
-        reward = (
-            0.0
-            if (word,) == said[-1:]
-            else rewards.whole(rewards.stem(word) or word) * weights.again ** said.count(word)
-        )
         if word not in self._ngrams:
             logprob = max(weights.unknown, math.log(rewards.probability(word) + 1e-30))
         elif reward:

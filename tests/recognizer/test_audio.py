@@ -6,10 +6,11 @@ import pytest
 
 from adaptation import PrelectError
 from recognizer import Plan, transcribe
+from recognizer.audio import limits
 from recognizer.audio.media import Recording
 from recognizer.audio.segments import Cutting, speech_segments
 from recognizer.audio.speech import Speech
-from tests.builders import media
+from tests.builders import media, music, several_tracks, with_gaps
 from tests.paths import EXAMPLES
 
 TONE = 0.3 * np.sin(2 * np.pi * 440 * np.arange(48_000) / 16_000)
@@ -88,3 +89,43 @@ def test_no_cut_falls_inside_a_word(speech):
     words = transcribe(EXAMPLES / "recording.opus", engine="sphinx", plan=Plan(passes=1)).words
     cuts = [segment.end for segment in speech_segments([speech], Cutting(longest=8, shortest=3))]
     assert len(cuts) > 3 and not any(word.start + 0.05 < cut < word.end - 0.05 for word in words for cut in cuts)
+
+
+@pytest.mark.parametrize("starts", [range(0, 90 * 3600, 3 * 3600), range(0, 5 * 3600, 40)])
+def test_gaps_are_limited_in_sum_before_they_are_filled(tmp_path, starts):
+    filled = 0
+    with pytest.raises(PrelectError, match="hours of gaps"):
+        for block in Recording(with_gaps(tmp_path / "a.mka", starts)).blocks():
+            filled += len(block) / 16_000
+    assert filled < 100
+
+
+def test_a_break_keeps_the_later_times_and_one_wild_jump_is_passed_over(tmp_path):
+    for starts, seconds in (([0, 600, 600.1], 600.2), ([0, 0.1, 100 * 3600], 0.3)):
+        recording = Recording(with_gaps(tmp_path / "a.mka", starts))
+        assert sum(map(len, recording.blocks())) / 16_000 == pytest.approx(seconds, abs=0.05)
+
+
+def test_length_and_channels_are_limited(tmp_path, monkeypatch):
+    slow = media(tmp_path / "slow.wav", np.zeros(160_000))
+    header = bytearray(slow.read_bytes())
+    header[24:32] = (1).to_bytes(4, "little") + (2).to_bytes(4, "little")  # one sample a second
+    slow.write_bytes(header)
+    with pytest.raises(PrelectError, match="limit of 24 hours"):
+        Recording(slow)
+    monkeypatch.setattr(limits, "MOST_SOUND", 10)
+    with pytest.raises(PrelectError, match="in all its channels"):
+        Recording(media(tmp_path / "wide.wav", TONE, layout="7.1"))
+    with pytest.raises(PrelectError, match="the event has over"):
+        transcribe([media(tmp_path / f"{number}.wav", TONE) for number in range(4)])
+
+
+def test_the_track_with_the_speech_is_used_unless_another_is_chosen(tmp_path, speech):
+    desktop = np.concatenate([speech[-30_000:], music(7)])  # a short clip was played
+    path = several_tracks(tmp_path / "screen.mp4", desktop, np.zeros(142_000), speech[:142_000])
+    found = transcribe(path)
+    assert found.text.startswith("Today we") and "track 3 was used" in found.warnings[0]
+    chosen = transcribe(path, track=1)
+    assert "heat" in chosen.text and chosen.warnings == ()
+    with pytest.raises(PrelectError, match="from 1 to 3"):
+        transcribe(path, track=4)

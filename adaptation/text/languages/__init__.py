@@ -8,7 +8,7 @@ from adaptation.errors import PrelectError
 from adaptation.text.languages.english import ENGLISH
 from adaptation.text.languages.french import FRENCH
 from adaptation.text.languages.german import GERMAN
-from adaptation.text.languages.profile import Frequencies, Profile
+from adaptation.text.languages.profile import Frequencies, Profile, table
 
 PROFILES = {profile.code: profile for profile in (ENGLISH, GERMAN, FRENCH)}
 _UNSPACED = {"ja", "ko", "zh"}  # wordfreq needs a word segmenter for these
@@ -24,6 +24,22 @@ _ALIASES = {
     "fra": "fr",
     "fre": "fr",
 }
+
+
+_NAMES = table(
+    """
+    ar Arabic; bg Bulgarian; bn Bengali; ca Catalan; cs Czech; da Danish; de German; el Greek; en English; es Spanish;
+    fa Persian; fi Finnish; fil Filipino; fr French; he Hebrew; hi Hindi; hu Hungarian; id Indonesian; is Icelandic;
+    it Italian; ja Japanese; ko Korean; lt Lithuanian; lv Latvian; mk Macedonian; ms Malay; nb Norwegian; nl Dutch;
+    pl Polish; pt Portuguese; ro Romanian; ru Russian; sh Serbo-Croatian; sk Slovak; sl Slovenian; sv Swedish; ta Tamil;
+    tr Turkish; uk Ukrainian; ur Urdu; vi Vietnamese; zh Chinese
+    """
+)
+
+
+def language_name(code: str) -> str:
+    """In English, or the code itself if there is no name for it."""
+    return _NAMES.get(code, code)
 
 
 def languages() -> list[str]:

@@ -46,8 +46,9 @@ class SphinxEngine(Engine):
 
     def __init__(self, lecture: Lecture | None) -> None:
         self.lecture, self.emphasis = lecture, Emphasis()
-        self._lexicon = {"dict": str(lecture.model.lexicon)} if lecture else {}
-        forms = {entry.word: entry.written for entry in lecture.model.entries} if lecture else {}
+        self._model = model = lecture.model if lecture else None
+        self._lexicon = {"dict": str(model.lexicon)} if model else {}
+        forms = {entry.word: entry.written for entry in model.entries} if model else {}
         self._forms = {word: word.capitalize() for word in ENGLISH.capitalized} | forms
         self._front_end = FrontEnd()
         self._use(stock_acoustics(), 1.0)
@@ -59,7 +60,7 @@ class SphinxEngine(Engine):
 
     @cached_property
     def _decoder(self) -> pocketsphinx.Decoder:
-        files = self._lexicon | ({"lm": str(self.lecture.model.arpa)} if self.lecture else {})
+        files = self._lexicon | ({"lm": str(self._model.arpa)} if self._model else {})
         try:
             with tempfile.TemporaryDirectory(prefix="prelect-") as folder:
                 files |= self._acoustics.save(Path(folder))

@@ -4,11 +4,13 @@ import hashlib
 import json
 import re
 from collections.abc import Collection, Sequence
+from functools import cache
 from pathlib import Path
 
 from adaptation.errors import PrelectError
 
 _SAMPLE = 1 << 20
+_MULTILINGUAL_TOKENS = 51_865
 
 
 def model_folder(name: str) -> Path:
@@ -44,6 +46,15 @@ def token_names(folder: Path) -> list[str]:
     if (folder / "vocabulary.json").exists():
         return list(json.loads((folder / "vocabulary.json").read_bytes()))
     return (folder / "vocabulary.txt").read_text("utf-8").removesuffix("\n").split("\n")
+
+
+@cache
+def is_multilingual(name: str) -> bool:
+    """English-only models list the languages' markers too, but have one token fewer."""
+    try:
+        return len(token_names(model_folder(name))) >= _MULTILINGUAL_TOKENS
+    except (OSError, ValueError):
+        raise PrelectError(f"the Whisper model {name} is damaged or incomplete; download it again") from None
 
 
 def token_texts(names: Sequence[str], suppressed: Collection[int]) -> tuple[bytes, ...]:
