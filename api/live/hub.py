@@ -4,21 +4,25 @@ import asyncio
 import logging
 import math
 from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import asynccontextmanager, contextmanager, suppress
+from functools import partial
 
+from sqlalchemy.exc import SQLAlchemyError
 from starlette.concurrency import run_in_threadpool
 
+from api.live.connections import Connection
 from api.live.feeds import Feed
-from api.live.sessions import Outbox, Session
+from api.live.sessions import Session
 from api.live.workers import Workers
 from api.service import live
-from api.service.access import User, find_lecture
+from api.service.access import User, find_lecture, require_granted
 from api.service.core import Service
-from api.service.errors import Conflict
+from api.service.errors import Conflict, Full
 
 log = logging.getLogger("prelect.live")
 _BEFORE, _AFTER = 10 * 60, 5 * 60  # seconds around its start in which a lecture is expected
 _ROUND = 5
+_MOST_READERS = 5000  # of one lecture
 
 
 class Hub:
@@ -66,17 +70,22 @@ class Hub:
                 if lecture_id not in self._sessions:
                     await self.workers.expect(lecture_id, setup, urgent=True)
 
-    async def connect(self, user: User, lecture_id: str, keep: bool, resume: str | None) -> tuple[Session, Outbox]:
-        """`resume` names the recording of a session that the caller was feeding."""
+    async def connect(
+        self, user: User, lecture_id: str, keep: bool, resume: str | None, shared: bool
+    ) -> tuple[Session, Connection]:
+        """`resume` names the recording of a session that the caller was feeding. `shared` is as in `Session.attach`."""
         setup = await run_in_threadpool(self._setup, user, lecture_id)
+        granted = partial(require_granted, self._service, user, lecture_id)
         while True:
+            if session := self._sessions.get(lecture_id):
+                await session.check_access(*session.connections)  # one that was just revoked must not be in the way
             async with self._lock:
                 session = self._sessions.get(lecture_id)
                 if not session:
                     session = await self._start(user, lecture_id, setup, keep, resume)
-                    return session, session.attach()
-                if not session.task.done() and _goes_on(session, keep, resume):
-                    return session, session.attach()
+                    return session, session.attach(granted, shared)
+                if not session.task.done() and _goes_on(session, keep, resume, shared):
+                    return session, session.attach(granted, shared)
                 session.end()
             await asyncio.wait([session.task])
 
@@ -95,6 +104,10 @@ class Hub:
         def feeds() -> list[Feed]:
             return [feed for token, feed in self._feeds.items() if token.startswith(lecture_id)]
 
+        for feed in feeds():  # those of a replaced link end now, before there is anything new to read
+            with suppress(SQLAlchemyError):
+                await feed.refresh()
+
         def ended(_: object) -> None:
             self.workers.release(worker)
             del self._sessions[lecture_id]
@@ -106,6 +119,8 @@ class Hub:
     @contextmanager
     def feed(self, token: str) -> Iterator[Feed]:
         feed = self._feeds[token] = self._feeds.get(token) or Feed(self._service, token)
+        if feed.readers >= _MOST_READERS:
+            raise Full(f"This lecture has {_MOST_READERS:,} readers already. Try again later.")
         feed.readers += 1
         try:
             yield feed
@@ -115,10 +130,12 @@ class Hub:
                 self._feeds.pop(token).close()
 
 
-def _goes_on(session: Session, keep: bool, resume: str | None) -> bool:
-    """Whether a new connection takes over the session, rather than start another after it."""
-    if resume == session.row.recording_id:
+def _goes_on(session: Session, keep: bool, resume: str | None, shared: bool) -> bool:
+    """Whether a new connection takes over or joins the session, rather than start another after it."""
+    others = session.connections
+    if resume == session.row.recording_id and not any(other.shared for other in others):
         return True
-    if resume or (session.outbox and not session.ending):
+    joins = shared and keep == bool(session.row.file) and all(other.shared for other in others)
+    if resume or (others and not session.ending and not joins):
         raise Conflict(live.BUSY)
     return not session.ending and keep == bool(session.row.file)

@@ -10,7 +10,8 @@ from dataclasses import asdict
 from typing import Any, Self
 
 from adaptation.isolation import python_command
-from api.service.errors import Full
+from api.service.engines import no_engine
+from api.service.errors import Full, Invalid
 from api.service.live import Setup
 
 _STANDBY = 15 * 60  # seconds that a process waits for its lecture after it was last expected
@@ -41,10 +42,10 @@ class Worker:
     def alive(self) -> bool:
         return self._process.returncode is None
 
-    def send(self, kind: bytes, body: bytes = b"") -> None:
+    def send(self, kind: bytes, body: bytes = b"", channel: int = 0) -> None:
         assert self._process.stdin
         if not self._process.stdin.is_closing():
-            self._process.stdin.write(kind + struct.pack("<I", len(body)) + body)
+            self._process.stdin.write(kind + struct.pack("<II", channel, len(body)) + body)
 
     async def drain(self) -> None:
         """Wait while it is too far behind. Its death shows in `receive`."""
@@ -86,6 +87,8 @@ class Workers:
             outdated = other == lecture_id and worker.setup != setup
             if outdated or not worker.alive:
                 self._waiting.pop(other).stop()
+        if not setup.engine:
+            return
         if lecture_id not in self._waiting:
             if urgent and self._waiting and len(self._busy) + len(self._waiting) >= self._room:
                 self._waiting.pop(min(self._waiting, key=lambda other: self._waiting[other].expected_at)).stop()
@@ -95,6 +98,8 @@ class Workers:
         self._waiting[lecture_id].expected_at = time.monotonic() + _STANDBY * urgent
 
     async def take(self, lecture_id: str, setup: Setup) -> Worker:
+        if not setup.engine:
+            raise Invalid(no_engine(setup.language))
         self.require_room()
         await self.expect(lecture_id, setup, urgent=True)
         self._busy.add(worker := self._waiting.pop(lecture_id))

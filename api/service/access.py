@@ -12,11 +12,12 @@ from sqlalchemy import ColumnElement, or_, select, true, update
 from sqlalchemy.orm import Session
 
 from api.service.core import Service
-from api.service.errors import NotFound
+from api.service.errors import NotFound, NotSignedIn
 from storage import lectures
 from storage.tables import Credential, Lecture, new_id
 
 LIFETIMES = {"key": None, "link": 86_400, "session": 14 * 86_400}
+EXPIRED_LINK = "This link is not valid any more. Ask whoever sent it for a new one."
 _ID = re.compile("[0-9a-f]{20}")
 
 
@@ -26,6 +27,7 @@ class User:
     name: str
     lecture_id: str = ""  # the one lecture of someone who came by its link
     credential: str = ""  # the id of the key or session
+    link_generation: int = 0  # of the link that they came by
 
     @property
     def owner(self) -> str:
@@ -33,13 +35,30 @@ class User:
 
     @property
     def sees(self) -> ColumnElement[bool]:
+        """Nothing, once their key, session or link is revoked."""
         if self.lecture_id:
-            return Lecture.id == self.lecture_id
-        return {
+            return (Lecture.id == self.lecture_id) & (Lecture.link_generation == self.link_generation)
+        own = {
             "operator": true(),
             "scheduler": Lecture.owner == self.owner,
             "lecturer": Lecture.lecturer == self.name.lower(),
         }[self.role]
+        return own & _valid(self.credential) if self.credential else own
+
+
+def require_granted(service: Service, user: User, lecture_id: str | None = None) -> None:
+    """For a connection that is already open: refuse it if its user has since lost their access."""
+    with service.database.read() as session:
+        if user.credential and not session.scalar(select(_valid(user.credential))):
+            raise NotSignedIn("The key or session has been revoked or has expired. Sign in again, or use a new key.")
+        if user.lecture_id and not session.scalar(select(Lecture.id).where(user.sees)):
+            raise NotFound(EXPIRED_LINK)
+        if lecture_id:
+            find_lecture(session, user, lecture_id)
+
+
+def _valid(credential_id: str) -> ColumnElement[bool]:
+    return select(Credential.id).where(Credential.id == credential_id, _live()).exists()
 
 
 def find_lecture(session: Session, user: User, lecture_id: str, lock: bool = False) -> Lecture:
@@ -121,5 +140,5 @@ def link_token(service: Service, lecture: Lecture) -> str:
 def identify_link(service: Service, session: Session, token: str) -> User | None:
     lecture = session.get(Lecture, token[:20]) if _ID.match(token) else None
     if lecture and hmac.compare_digest(link_token(service, lecture).encode(), token.encode(errors="replace")):
-        return User("lecturer", "the lecturer", lecture.id)
+        return User("lecturer", "the lecturer", lecture.id, link_generation=lecture.link_generation)
     return None

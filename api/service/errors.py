@@ -43,3 +43,7 @@ class Full(Refusal):
 
 class Busy(Refusal):
     status = 429
+
+
+class NoRoom(Refusal):
+    status = 507

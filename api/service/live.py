@@ -9,12 +9,14 @@ from typing import Any
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from api.service import decisions, lifecycle, transcripts, versions
+from api.service import lifecycle, transcripts, versions
 from api.service.access import User, find_lecture
 from api.service.core import Service
+from api.service.engines import language_of, live_engine
 from api.service.errors import Conflict, Ended, Invalid
 from api.service.lectures import require_live
 from api.service.schemas import LectureUpdate
+from api.service.terms import added_terms
 from recognizer.output.cues import SHORTEST, make_cues
 from recognizer.output.writers import word_fields
 from recognizer.transcript import Transcript, Word
@@ -33,16 +35,14 @@ class Setup:
     """What a lecture's recognizer is loaded with."""
 
     model: str | None
-    engine: str
+    engine: str | None  # None: the service has none for the language
     language: str | None
 
 
 def setup_of(service: Service, session: Session, lecture: Lecture) -> Setup:
-    """Only the neural engines decode live."""
     version = versions.in_use(session, lecture) if lecture.version else None
-    neural = (spec for spec in service.config.engines if spec == "moonshine" or spec.startswith("whisper:"))
-    model = str(versions.model_path(service, version)) if version else None
-    return Setup(model, next(neural, "moonshine"), version.language if version else lecture.language)
+    model, language = str(versions.model_path(service, version)) if version else None, language_of(session, lecture)
+    return Setup(model, live_engine(service, language), language)
 
 
 def coming(service: Service, before: float, after: float) -> dict[str, Setup]:
@@ -54,21 +54,15 @@ def coming(service: Service, before: float, after: float) -> dict[str, Setup]:
         return {lecture.id: setup_of(service, session, lecture) for lecture in nearest.all()}
 
 
-def added_terms(session: Session, lecture: Lecture) -> list[str]:
-    """The lecturer's, and those that a reviewer has added, whether or not a model has them yet."""
-    words = [entry for entry in decisions.draft(session, lecture) if entry.kind == "word"]
-    removed = {entry.subject for entry in words if entry.action == "remove"}
-    own = [term for term in lecture.terms if term.lower() not in removed]
-    return own + [entry.spelling or entry.subject for entry in words if entry.action == "add"]
-
-
 def add_terms(service: Service, user: User, lecture_id: str, terms: Sequence[str]) -> list[str]:
     with service.database.write() as session:
         lecture = find_lecture(session, user, lecture_id, lock=True)
         if not terms:
             raise Invalid("No term came. Type one.")
-        lecture.terms = list(dict.fromkeys(LectureUpdate(terms=[*lecture.terms, *terms]).terms))
-        lifecycle.note(session, lecture, user.name, "added terms for the live captions")
+        wanted = list(dict.fromkeys(LectureUpdate(terms=[*lecture.terms, *terms]).terms))
+        if wanted != lecture.terms:
+            lecture.terms = wanted
+            lifecycle.note(session, lecture, user.name, "added terms for the live captions")
         return list(lecture.terms)
 
 
@@ -125,7 +119,8 @@ def settle(service: Service, held: LiveSession, words: Sequence[Word], settled: 
     """Lines and the place up to which they go are one transaction, so a resumed session neither skips nor repeats."""
     with service.database.write() as session:
         _, row = _held(session, held)
-        recording, row.settled, lines = session.get_one(Recording, row.recording_id), settled, []
+        recording, lines = session.get_one(Recording, row.recording_id), []
+        row.settled = max(row.settled, settled)
         last = session.scalar(
             select(Line).where(Line.recording_id == recording.id).order_by(Line.number.desc()).limit(1)
         )

@@ -15,6 +15,7 @@ from api.web.middleware import Envelope
 from api.web.pages import dashboard, documents, entrance, lecture, live, review
 from api.web.pages.rendering import compile_templates
 from api.web.rate_limits import RateLimits
+from api.web.revocation import Revocation
 from api.web.routes import exports, lectures, monitoring, openai, recordings, timetable, vocabulary
 
 API_ROUTERS = lectures.router, vocabulary.router, recordings.router, exports.router, timetable.router
@@ -52,5 +53,6 @@ def create_app(service: Service, broker_answers: Callable[[], bool] | None = Non
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     problems.install(app)
     compile_templates()
+    app.add_middleware(Revocation, service=service)
     app.add_middleware(Envelope, metrics=app.state.metrics)
     return app

@@ -9,14 +9,13 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.requests import HTTPConnection
 
 from api.service import access, readers
-from api.service.access import User
+from api.service.access import EXPIRED_LINK, User
 from api.service.core import Service
 from api.service.errors import Forbidden, NotFound, NotSignedIn, Refusal
 from api.service.schemas import one_line
 from storage.tables import Lecture
 
 COOKIE = "prelect_session"
-EXPIRED_LINK = "This link is not valid any more. Ask whoever sent it for a new one."
 _FAILURES_A_MINUTE = 120  # for each address
 
 

@@ -11,8 +11,9 @@ from fastapi.security import HTTPAuthorizationCredentials
 from starlette.concurrency import run_in_threadpool
 
 from api.live.hub import Hub
-from api.live.protocols import Protocol, first_of, next_message, speak_own, speak_vosk
-from api.service.access import User
+from api.live.protocols import Protocol, first_of, next_message, speak_own
+from api.live.vosk import speak_vosk
+from api.service.access import EXPIRED_LINK, User
 from api.service.errors import NotFound
 from api.web import identity, problems
 from api.web.forms import require_same_site
@@ -45,14 +46,13 @@ async def _caption(socket: WebSocket, identify: Callable[[], User], lecture_id: 
     async with _accepted(socket, explain=dialect == "stream"):
         hub: Hub = socket.app.state.hub
         user, given = await run_in_threadpool(identify), socket.query_params
-        session, outbox = await hub.connect(
-            user, lecture_id, given.get("keep") in ("1", "true"), given.get("resume") or None
-        )
+        keep, resume = given.get("keep") in ("1", "true"), given.get("resume") or None
+        session, connection = await hub.connect(user, lecture_id, keep, resume, shared=dialect == "vosk")
         log.info("microphone connected", extra={"lecture": lecture_id, "user": user.owner, "protocol": dialect})
         try:
-            await _PROTOCOLS[dialect](socket, session, outbox)
+            await first_of(_PROTOCOLS[dialect](socket, session, connection), connection.until_cut_off())
         finally:
-            session.detach(outbox)
+            session.detach(connection)
 
 
 @router.websocket("/api/v1/lectures/{lecture_id}/{dialect}")
@@ -83,7 +83,7 @@ async def for_readers(socket: WebSocket, token: str, edition: str = "", count: i
             async with aclosing(feed.follow(edition, max(count, 0))) as messages:
                 async for message in messages:
                     await socket.send_json({"type": "captions", **message})
-        raise NotFound(identity.EXPIRED_LINK)
+        raise NotFound(EXPIRED_LINK)
 
     async with _accepted(socket):
         await run_in_threadpool(identity.reader, socket, socket.app.state.service, token)

@@ -1,7 +1,8 @@
 """One live lecture's recognizer, as a process: a slow or crashed one holds up no other, and no web page.
 
-It reads messages, each a kind (one byte), a length (four, little-endian) and a body. `O` opens, with JSON: `model`,
-`engine` and `language`. `S` starts at a sample. `A` is 16-bit audio. `T` is the JSON list of added terms. `E` ends.
+It reads messages, each a kind (one byte), a channel and a length (four bytes each, little-endian) and a body.
+`O` opens, with JSON: `model`, `engine` and `language`. `T` is the JSON list of added terms. `E` ends. The others are
+about their channel: `S` settles what it has and goes on at a sample, `A` is 16-bit audio, and `C` closes it.
 It writes lines of JSON, and ends with its input.
 """
 
@@ -11,6 +12,7 @@ import queue
 import struct
 import sys
 import threading
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -25,30 +27,36 @@ from recognizer.focus.lecture import Lecture
 from recognizer.live.stream import LiveStream
 from recognizer.output.writers import word_fields
 
+_HEAD = struct.Struct("<cII")
 _MOST_WAITING = 60 * 2 * SAMPLE_RATE  # bytes; beyond it the sender has to wait
 
 
 class _Inbox:
     def __init__(self) -> None:
-        self.messages: queue.SimpleQueue[tuple[bytes, bytes]] = queue.SimpleQueue()
-        self.waiting, self._room = 0, threading.Condition()
+        self._messages: queue.SimpleQueue[tuple[bytes, int, bytes]] = queue.SimpleQueue()
+        self._waiting: Counter[int] = Counter()  # bytes of audio, by channel
+        self._room = threading.Condition()
         threading.Thread(target=self._read, daemon=True).start()
 
     def _read(self) -> None:
-        while len(head := sys.stdin.buffer.read(5)) == 5:
-            body = sys.stdin.buffer.read(struct.unpack("<I", head[1:])[0])
+        while len(head := sys.stdin.buffer.read(_HEAD.size)) == _HEAD.size:
+            kind, channel, length = _HEAD.unpack(head)
+            body = sys.stdin.buffer.read(length)
             with self._room:
-                self._room.wait_for(lambda: self.waiting < _MOST_WAITING)
-                self.waiting += len(body)
-            self.messages.put((head[:1], body))
+                self._room.wait_for(lambda: self._waiting.total() < _MOST_WAITING)
+                self._waiting[channel] += len(body) if kind == b"A" else 0
+            self._messages.put((kind, channel, body))
         os._exit(0)
 
-    def take(self) -> tuple[bytes, bytes]:
-        kind, body = self.messages.get()
+    def take(self) -> tuple[bytes, int, bytes]:
+        kind, channel, body = self._messages.get()
         with self._room:
-            self.waiting -= len(body)
+            self._waiting[channel] -= len(body) if kind == b"A" else 0
             self._room.notify()
-        return kind, body
+        return kind, channel, body
+
+    def seconds_waiting(self, channel: int) -> float:
+        return self._waiting[channel] / 2 / SAMPLE_RATE
 
 
 def main() -> None:
@@ -59,38 +67,47 @@ def main() -> None:
         print(json.dumps(fields), file=replies, flush=True)
 
     try:
-        _serve(_Inbox(), say)
+        _Recognizer(_Inbox(), say).serve()
     except PrelectError as error:
         say(error=str(error))
     os._exit(0)
 
 
-def _serve(inbox: _Inbox, say: Callable[..., None]) -> None:
-    wanted = json.loads(inbox.take()[1])
-    lecture = Lecture(LectureModel(wanted["model"])) if wanted["model"] else None
-    engine = open_engine(wanted["engine"], lecture, wanted["language"], 1)
-    assert isinstance(engine, NeuralEngine)
-    stream, heard = LiveStream(engine), 0
-    say(loaded=True)
-    while True:
-        kind, body = inbox.take()
-        if kind == b"S":
-            stream = LiveStream(engine, heard := int(body))
-        elif kind == b"T" and lecture:
-            stream.use(lecture.extended(json.loads(body)))
-        elif kind == b"A":
-            stream.feed(np.frombuffer(body, "<i2") / np.float32(32768))
-            heard += len(body) // 2
-        waiting = inbox.waiting / 2 / SAMPLE_RATE
-        while update := stream.step(waiting, finished=kind == b"E"):
-            say(
-                words=list(map(word_fields, update.words)),
-                settled=update.settled,
-                partial=update.partial,
-                width=update.width,
-            )
-        if kind == b"E":
-            say(done=True)
-            return
-        if inbox.messages.empty():
-            say(heard=heard)
+class _Recognizer:
+    def __init__(self, inbox: _Inbox, say: Callable[..., None]) -> None:
+        wanted = json.loads(inbox.take()[2])
+        self._inbox, self._say, self._language = inbox, say, wanted["language"]
+        self._lecture = Lecture(LectureModel(wanted["model"])) if wanted["model"] else None
+        engine = open_engine(wanted["engine"], self._lecture, self._language, 1)
+        assert isinstance(engine, NeuralEngine)
+        self._engine = engine
+        self._streams = {0: LiveStream(engine)}  # the first is made ahead, like the engine
+        say(loaded=True)
+
+    def serve(self) -> None:
+        while (message := self._inbox.take())[0] != b"E":
+            kind, channel, body = message
+            if kind == b"T":
+                self._engine.use((self._lecture or Lecture(None, language=self._language)).extended(json.loads(body)))
+            elif kind == b"A":
+                self._streams[channel].feed(np.frombuffer(body, "<i2") / np.float32(32768))
+                self._advance(channel)
+                if not self._inbox.seconds_waiting(channel):
+                    self._say(channel=channel, heard=self._streams[channel].received)
+            elif kind == b"S":
+                self._streams[channel] = self._streams.get(channel) or LiveStream(self._engine)
+                self._advance(channel, finished=True)
+                self._streams[channel].restart(int(body))
+                self._say(channel=channel, heard=int(body), flushed=True)
+            else:
+                self._advance(channel, finished=True)
+                del self._streams[channel]
+                self._say(channel=channel, closed=True)
+        for channel in self._streams:
+            self._advance(channel, finished=True)
+        self._say(done=True)
+
+    def _advance(self, channel: int, finished: bool = False) -> None:
+        while update := self._streams[channel].step(self._inbox.seconds_waiting(channel), finished):
+            words = list(map(word_fields, update.words))
+            self._say(channel=channel, words=words, settled=update.settled, partial=update.partial, width=update.width)

@@ -5,6 +5,7 @@ again, for the partial text. At a pause, the full beam reads everything since th
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -40,23 +41,33 @@ class Update:
     width: int | None = None  # of the beam that settled the words, if it was narrowed
 
 
+@lru_cache(maxsize=1)
+def _correctors(lecture: Lecture) -> tuple[Doubts, Speller]:
+    """Shared by all the streams of a lecture."""
+    return Doubts(lecture), Speller(lecture)
+
+
 class LiveStream:
     """`start` is the number of samples of the lecture that came before."""
 
     def __init__(self, engine: NeuralEngine, start: int = 0) -> None:
         self._engine, self._detector = engine, VoiceDetector()
-        self._speller = Speller(engine.lecture) if engine.lecture else None
-        self._doubts = Doubts(engine.lecture) if engine.lecture else None
+        if engine.lecture:
+            _correctors(engine.lecture)  # now, or the first words would wait for it
+        self.restart(start)
+
+    def restart(self, start: int) -> None:
+        """Forget what is not settled, and go on at this sample."""
+        self._detector.reset()
         self._start = start
         self._samples: Floats = np.zeros(0, np.float32)
         self._speech: Floats = np.zeros(0, np.float32)
         self._fixed, self._fixed_text = 0, ""  # frames whose partial text is not read again
         self._shown, self._partial = 0, ""  # frames that the partial text covers
 
-    def use(self, lecture: Lecture) -> None:
-        """From the next segment on."""
-        self._engine.use(lecture)
-        self._speller, self._doubts = Speller(lecture), Doubts(lecture)
+    @property
+    def received(self) -> int:
+        return self._start + len(self._samples)
 
     def feed(self, samples: Floats) -> None:
         self._samples = np.concatenate([self._samples, samples])
@@ -124,9 +135,10 @@ class LiveStream:
         segment = replace(segment, start=segment.start + self._start / SAMPLE_RATE)
         engine.settle_language(segment)
         network = confusion_network(engine.decode(segment, engine.emphasis, width), consensus=width != 1)
-        network = self._doubts.mended(network, engine.emphasis) if self._doubts else network
-        words = rejoined(words_of(network, engine.calibration))
-        return self._speller.respell(words) if self._speller else words
+        if not engine.lecture:
+            return rejoined(words_of(network, engine.calibration))
+        doubts, speller = _correctors(engine.lecture)
+        return speller.respell(rejoined(words_of(doubts.mended(network, engine.emphasis), engine.calibration)))
 
     def _drop(self, frames: int) -> None:
         self._start += frames * FRAME

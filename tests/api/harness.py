@@ -18,6 +18,10 @@ SLIDES = (EXAMPLES / "slides.md").read_bytes() + b"\n\n---\n\nThe chloroplast ne
 RECORDING = (EXAMPLES / "recording.opus").read_bytes()
 
 
+SSO = {"user_header": "X-User", "trusted_proxies": ("127.0.0.1",), "operators": ("Boss",)}
+PROXY = "127.0.0.1", 1
+
+
 class Harness:
     def __init__(self, backup=None, **config):
         self.service = Service(Config(**config), migrate=not backup)
@@ -26,9 +30,11 @@ class Harness:
         self.app = create_app(self.service)
         self.api = self.client("scheduler", "timetable")
 
-    def key(self, role, name=None):
+    def key(self, role, name=None, revoked=False):
         with self.service.database.write() as session:
-            return access.issue(session, "key", role, name)[0]
+            secret, credential = access.issue(session, "key", role, name)
+            credential.revoked = revoked
+        return secret
 
     def client(self, role, name=None):
         return TestClient(

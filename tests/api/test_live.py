@@ -6,9 +6,10 @@ import subprocess
 import sys
 import time
 import wave
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 
+import httpx
 import numpy as np
 import pytest
 from scipy.signal import resample_poly
@@ -16,9 +17,11 @@ from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
 from api.live.client import LiveClient
+from api.web.revocation import CHECK_SECONDS
 from benchmarks.deployment import deployed
 from benchmarks.processes import eventually
 from benchmarks.rooms import read_samples, write_wav
+from tests.api.harness import token_in
 from tests.paths import EXAMPLES
 
 SPEECH = read_samples(EXAMPLES / "recording.opus")
@@ -227,6 +230,117 @@ def test_the_command_reads_a_file_or_standard_input(service, prelect, tmp_path):
         assert b"plants capture light" in subprocess.run(command, input=data, capture_output=True, check=True).stdout
     assert prelect("live", address, path).refused("valid key")
     assert prelect("live", service.url, path).refused("not a lecture's")
+
+
+def heard_by_students(lecture):
+    with connect(f"{ws(lecture['captions_link'])}/feed") as reader:
+        return " ".join(json.loads(reader.recv(90))["lines"])
+
+
+def test_replacing_the_link_ends_its_microphone(service):
+    lecture = new_lecture(service)
+    with microphone(lecture) as (old, _):
+        old.send(OPENING)
+        until(old, "update")
+        renewed = service.api.post(f"/lectures/{lecture['id']}/link").json()
+        with suppress(ConnectionClosed):
+            old.send(AUDIO[-120_000:])
+        with microphone(renewed) as (new, ready):
+            assert ready["type"] == "ready" and finish(new) == ""
+        assert until(old, "error")[-1]["status"] == 404
+    assert "plants" in heard_by_students(renewed) and "heat" not in heard_by_students(renewed)
+
+
+@pytest.mark.parametrize("dialect", ["stream", "vosk"])
+def test_revoking_a_key_ends_its_idle_sockets(service, prelect, dialect):
+    key, lecture = (
+        prelect("key", "create", "--role", "operator", "--data", service.data).out.strip(),
+        new_lecture(service),
+    )
+    address = f"{ws(service.url)}/api/v1/lectures/{lecture['id']}/{dialect}"
+    with connect(address, additional_headers={"Authorization": f"Bearer {key}"}) as socket:
+        eventually(lambda: service.get(f"/lectures/{lecture['id']}/recordings")["total"])
+        prelect("key", "revoke", key, "--data", service.data)
+        with pytest.raises(ConnectionClosed):
+            while socket.recv(90):
+                pass
+        assert socket.close_code == 4401
+    eventually(lambda: not service.get(f"/lectures/{lecture['id']}/recordings")["total"])
+
+
+def test_replacing_the_link_ends_its_upload_and_its_download(service, tmp_path):
+    lecture = new_lecture(service)
+    csrf = token_in(httpx.get(lecture["link"]))
+
+    def parts():
+        yield f'--b\r\nContent-Disposition: form-data; name="csrf"\r\n\r\n{csrf}\r\n'.encode()
+        yield b'--b\r\nContent-Disposition: form-data; name="file"; filename="a.wav"\r\n\r\nRIFF'
+        eventually(lambda: list((service.data / "lectures" / lecture["id"]).rglob("a.wav")))
+        service.api.post(f"/lectures/{lecture['id']}/link")
+        yield b"\r\n--b--\r\n"
+
+    headers = {"Content-Type": "multipart/form-data; boundary=b"}
+    assert httpx.post(f"{lecture['link']}/recordings", content=parts(), headers=headers).status_code == 404
+    assert service.get(f"/lectures/{lecture['id']}/recordings")["total"] == 0
+
+    path, long = f"/lectures/{lecture['id']}", write_wav(tmp_path / "long.wav", np.zeros(16_000 * 1200))
+    recording = service.api.post(f"{path}/recordings", files={"file": long.read_bytes()}).json()["id"]
+    eventually(lambda: service.get(f"{path}/recordings")["items"][0]["state"] == "ready")
+    with httpx.stream("GET", f"{service.get(path)['link']}/recordings/{recording}/media") as download:
+        service.api.post(f"{path}/link")
+        time.sleep(1.5 * CHECK_SECONDS)
+        with pytest.raises(httpx.RemoteProtocolError):
+            download.read()
+
+
+def test_a_term_counts_in_a_lecture_without_a_model(service):
+    lecture = service.api.post("/lectures", json={"title": "Live", "terms": ["CaptureLight"]}).json()
+    with microphone(lecture) as (socket, _):
+        socket.send(OPENING)
+        assert "CaptureLight" in finish(socket)
+
+
+def test_a_language_without_an_engine_is_refused_at_once(service):
+    with microphone(service.api.post("/lectures", json={"title": "Live", "language": "fr"}).json()) as (_, refusal):
+        assert refusal["status"] == 422 and "no engine for French" in refusal["detail"]
+
+
+def say(socket, *messages):
+    """The reply to the last message."""
+    for message in messages:
+        socket.send(message)
+        reply = json.loads(socket.recv(90))
+    return reply
+
+
+def test_vosk_s_reset_gives_the_final_result_and_goes_on(service):
+    with connect(f"{ws(new_lecture(service)['link'])}/vosk") as socket:
+        socket.send('{"config": {"sample_rate": 16000.0}}')
+        assert "plants capture light" in say(socket, OPENING, '{"reset" : 1}')["text"]
+        assert say(socket, '{"reset" : 1}') == {"text": ""}
+        again = say(socket, OPENING, '{"eof" : 1}')
+    assert again["text"].count("plants") == 1 and 2.8 < again["result"][0]["start"] < 3.3
+
+
+def test_several_vosk_sockets_are_one_lecture_s_speakers(service):
+    """As Jigasi connects: a socket for each participant, which carries sound only while they speak."""
+    lecture = new_lecture(service)
+    address, question = f"{ws(lecture['link'])}/vosk?keep=1", AUDIO[-120_000:]
+    with connect(address) as first, connect(address) as second:
+        for socket in (first, second):
+            socket.send('{"config" : {"sample_rate" : 16000.0 }}')
+        say(first, bytes(64_000), OPENING)
+        eventually(lambda: "plants" in heard_by_students(lecture))  # with no pause sent
+        with microphone(lecture) as (_, refusal):
+            assert refusal["status"] == 409
+        asked = say(second, question, '{"eof" : 1}')
+        assert "heat" in asked["text"] and "plants" not in asked["text"] and asked["result"][0]["start"] < 1
+        lines = service.get(f"/lectures/{lecture['id']}/transcript?format=json")["lines"]
+        assert "plants" in say(first, '{"eof" : 1}')["text"]
+    assert [lines[0]["speaker"], lines[-1]["speaker"]] == [1, 2] and lines[-1]["start"] > 4.5
+    assert service.get(f"/lectures/{lecture['id']}/recordings")["total"] == 1
+    with wave.open(str(next((service.data / "lectures" / lecture["id"]).rglob("live.wav")))) as file:
+        assert file.readframes(10**7) == bytes(64_000) + OPENING + question
 
 
 def test_no_link_is_logged(service):
