@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, exists, func, or_, select, update
 from sqlalchemy.orm import Session, aliased
 
-from storage.tables import Job, Lecture
+from storage.tables import Job, Lecture, Version
 
 # Kinds wait in separate lanes, so that no review, callback or waiting client queues behind crawls.
 LANES = {"adapt": "long", "transcribe": "long", "rebuild": "review", "request": "request", "callback": "callback"}
@@ -22,6 +22,12 @@ def add(session: Session, lecture: Lecture, kind: str, payload: dict[str, Any], 
     return job
 
 
+def awaits_review() -> ColumnElement[bool]:
+    """Whether a lecture has a model that is newer than the one in use, and waits for approval."""
+    newer = exists().where(Version.lecture_id == Lecture.id, Version.number > func.coalesce(Lecture.version, 0))
+    return ~Lecture.reviewed & newer.correlate(Lecture)
+
+
 def _may_start() -> ColumnElement[bool]:
     """A lecture's models are made one by one, in order; a recording waits for them, and for a required review."""
     other = aliased(Job)
@@ -29,7 +35,7 @@ def _may_start() -> ColumnElement[bool]:
     behind = exists().where(
         other.lecture_id == Job.lecture_id, other.kind.in_(MODEL_KINDS), other.state.in_(OPEN), earlier
     )
-    unreviewed = exists().where(Lecture.id == Job.lecture_id, Lecture.state == "in_review", Job.kind == "transcribe")
+    unreviewed = exists().where(Lecture.id == Job.lecture_id, awaits_review(), Job.kind == "transcribe")
     return (
         (Job.state == "queued")
         & (Job.not_before <= time.time())
@@ -44,7 +50,9 @@ def startable(session: Session, lane: str, most: int) -> Sequence[Job]:
 
 
 def lease(session: Session, job_id: int, token: str, seconds: float) -> Job | None:
-    """Take a job, unless another worker was quicker."""
+    """Take a job, unless another worker was quicker, or it must now wait."""
+    if not session.scalar(select(Job.id).where(Job.id == job_id, _may_start())):
+        return None
     now = time.time()
     values = {"state": "running", "token": token, "leased_until": now + seconds, "started_at": now, "stage": ""}
     taken = update(Job).where(Job.id == job_id, Job.state == "queued", Job.not_before <= now).values(values)

@@ -65,6 +65,10 @@ def lines(session: Session, recording: Recording) -> Sequence[Line]:
     return session.scalars(select(Line).where(Line.recording_id == recording.id).order_by(Line.number)).all()
 
 
+def has_lines(session: Session, recording: Recording) -> bool:
+    return session.get(Line, (recording.id, 1)) is not None
+
+
 def _course_mates(lecture: Lecture, trusted: bool) -> Select[Any]:
     """The course's other lectures. A lecturer can type any course, so `trusted` asks for proof on both sides."""
     mates = select(Lecture.id).where(Lecture.course_key == (lecture.course_key or ""), Lecture.id != lecture.id)

@@ -3,9 +3,17 @@
 import re
 
 from api.service.core import Service
+from api.service.errors import Refusal
 
 
 def for_users(service: Service, message: str) -> str:
     message = re.sub(rf"{re.escape(str(service.store.root))}/lectures/\w+/\w+/(?:\d+/)?", "", message)
     message = message.replace("use --engine", "an operator can start the service with --engine")
+    message = message.replace("with --track", "under “several sound tracks”, or with the API's field track")
+    message = message.replace("with --language", "as the lecture's language")
     return message.replace("give it with --password, or ", "")
+
+
+def as_reason(refusal: Refusal) -> str:
+    """A refusal's sentences as the one clause that a failed job's reason is."""
+    return re.sub(r"(^|\. )([A-Z])", lambda start: ("; " if start[1] else "") + start[2].lower(), str(refusal))[:-1]

@@ -20,6 +20,7 @@ from api.jobs.indexing import index_version
 from api.jobs.messages import for_users
 from api.service import decisions, lifecycle, versions
 from api.service.core import Service
+from api.service.quota import require_room
 from api.service.word_index import INDEX
 from storage import jobs, lectures
 from storage.files import safe_name
@@ -62,6 +63,8 @@ def build_version(service: Service, job: Job, item: str, report: Reporter) -> No
         source = LectureModel(versions.model_path(service, base))
         model = rebuild(source, folder / "model", inputs(source.language), report)
     else:
+        if not job.payload["files"]:  # an upload was checked as it came
+            require_room(service, lecture.id)
         files = [service.store.path(name) for name in job.payload["files"]] or [
             _download(service, job.payload["url"], folder, report)
         ]

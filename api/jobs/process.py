@@ -15,10 +15,11 @@ from adaptation.collection.web.errors import FetchError, TryLater
 from adaptation.errors import PrelectError
 from adaptation.progress import Progress
 from api.jobs import attempts
-from api.jobs.messages import for_users
+from api.jobs.messages import as_reason, for_users
 from api.logs import log_as_json
 from api.service.config import Config
 from api.service.core import Service
+from api.service.errors import Refusal
 from storage import jobs
 from storage.tables import Job
 
@@ -63,6 +64,8 @@ def _record(service: Service, job: Job, error: Exception) -> None:
         passing = isinstance(error, TryLater) or str(error) == "timed out"
         reason = f"slides_url could not be fetched: {error}; check the address, or upload the slides"
         attempts.fail(service, job, reason, attempts.RETRY_DELAYS if passing else ())
+    elif isinstance(error, Refusal):
+        attempts.fail(service, job, as_reason(error))
     elif isinstance(error, PrelectError):
         attempts.fail(service, job, for_users(service, str(error)))
     else:

@@ -8,10 +8,10 @@ from typing import Any
 
 from adaptation.progress import Reporter
 from api.jobs import attempts
-from api.jobs.transcription import engines_for
-from api.service import versions
+from api.service import engines, versions
 from api.service.core import Service
 from api.service.requests import ANSWER
+from api.service.terms import unmodelled_terms
 from recognizer.output.cues import Cue, make_cues
 from recognizer.output.writers import WRITERS, unpunctuated
 from recognizer.passes import transcribe
@@ -28,14 +28,15 @@ def answer_request(service: Service, job: Job, item: str, report: Reporter) -> N
         if not lecture:
             raise attempts.LeaseLost
         model = versions.model_path(service, versions.in_use(session, lecture)) if lecture.version else None
+        language, terms = engines.language_of(session, lecture), unmodelled_terms(service, session, lecture)
     given = job.payload
     transcript = transcribe(
         service.store.path(given["file"]),
         model,
-        engine=engines_for(service, lecture),
-        language=given["language"] or (None if model else lecture.language),
+        engine=engines.require_engine(service, lecture, given["language"] or language),
+        language=given["language"] or language,
         report=report,
-        terms=given["terms"] if model else (),
+        terms=[*terms, *given["terms"]],
         plan=service.config.plan,
     )
     reply = _reply(transcript, given["format"], given["granularities"])

@@ -8,20 +8,18 @@ from adaptation.errors import PrelectError
 from adaptation.progress import Progress, Reporter
 from api.jobs import attempts
 from api.jobs.messages import for_users
-from api.service import live, transcripts, versions
+from api.service import transcripts, versions
 from api.service.core import Service
+from api.service.engines import require_engine
+from api.service.recordings import EXPIRED
+from api.service.terms import added_terms, unmodelled_terms
 from recognizer.audio.playback import playable_type, write_playable
+from recognizer.audio.tracks import open_recording
 from recognizer.output.cues import make_cues
 from recognizer.passes import transcribe
 from recognizer.runtime import usable_cores
 from storage.lectures import resume_item
 from storage.tables import Job, Lecture, Line, Recording
-
-
-def engines_for(service: Service, lecture: Lecture) -> list[str]:
-    """A lecture that is kept off the web goes to no other server."""
-    engines = [spec for spec in service.config.engines if not (lecture.local_only and spec.startswith("openai:"))]
-    return engines or ["moonshine"]
 
 
 def transcribe_recording(service: Service, job: Job, item: str, report: Reporter) -> None:
@@ -30,9 +28,11 @@ def transcribe_recording(service: Service, job: Job, item: str, report: Reporter
         if not lecture or not recording:
             raise attempts.LeaseLost
         version = versions.in_use(session, lecture) if lecture.version else None
-        terms = live.added_terms(session, lecture) if version and job.payload.get("live") else []
+        terms = (
+            added_terms(session, lecture) if job.payload.get("live") else unmodelled_terms(service, session, lecture)
+        )
     if not recording.file:
-        raise PrelectError("the recording has been deleted under the retention rule; upload it again")
+        raise PrelectError(EXPIRED)
     language = version.language if version else lecture.language
     media, config = service.store.path(recording.file), service.config
     model = versions.model_path(service, version) if version else None
@@ -41,20 +41,22 @@ def transcribe_recording(service: Service, job: Job, item: str, report: Reporter
     transcript = transcribe(
         [media, *map(service.store.path, job.payload.get("others", ()))],
         model,
-        engine=engines_for(service, lecture),
+        engine=require_engine(service, lecture, language),
         terms=terms,
         language=language,
         threads=max(1, usable_cores() // config.workers),
         report=report,
         plan=replace(config.plan, microphones=job.payload.get("microphones") or config.plan.microphones),
         journal=journal / "journal",
+        track=job.payload.get("track"),
     )
 
-    playback, media_type = recording.file, playable_type(media)
+    sound = open_recording(media, job.payload.get("track"))
+    playback, media_type = recording.file, playable_type(sound)
     if not media_type:
         report(Progress("converting"))
         playback, media_type = f"{item}/playback.mp3", "audio/mpeg"
-        write_playable(media, service.store.path(playback))
+        write_playable(sound, service.store.path(playback))
         service.store.sync(item)
     warnings = [for_users(service, warning) for warning in transcript.warnings]
     warnings += ["the lecture had no model, so its own terms may be misheard"] * (version is None)

@@ -12,12 +12,13 @@ from adaptation.collection.web.guard import AddressGuard, literal_address, site_
 from api.service import lifecycle
 from api.service.access import User, find_lecture
 from api.service.core import Service
-from api.service.errors import Conflict, Invalid
+from api.service.errors import Busy, Conflict, Invalid
 from api.service.schemas import LectureCreate, LectureDetails, LectureUpdate
 from storage import jobs, lectures
 from storage.tables import Job, Lecture
 
 _WORK = ("adapt", "rebuild", "transcribe")
+_MOST_WAITING = 30  # jobs of one lecture
 
 
 def create(service: Service, user: User, given: LectureCreate) -> tuple[Lecture, bool]:
@@ -83,11 +84,22 @@ def _apply(service: Service, session: Session, user: User, lecture: Lecture, giv
 
     for job in jobs.of_lectures(session, [lecture.id], jobs.MODEL_KINDS, jobs.OPEN):
         job.due_at = lifecycle.due_at(lecture, job.kind, job.created_at)
-        if job.kind == "adapt" and job.state == "running" and lecture.local_only and "local_only" in changed:
-            job.state = "queued"  # its crawl must stop now, and start again without the web
+    if "local_only" in changed and lecture.local_only:
+        _restart_off_the_web(service, session, lecture)
+    if "review_required" in changed:
+        lifecycle.apply_review_rule(session, lecture, service.config.require_review or lecture.review_required)
     if "slides_url" in changed and lecture.slides_url:
         submit_slides(session, user, lecture, [], lecture.slides_url)
     lifecycle.refresh(session, lecture)
+
+
+def _restart_off_the_web(service: Service, session: Session, lecture: Lecture) -> None:
+    """A running crawl, or a transcription that uses another server, must stop now."""
+    remote = any(spec.startswith("openai:") for spec in service.config.engines)
+    kinds = ("adapt", "transcribe", "request") if remote else ("adapt",)
+    for job in jobs.of_lectures(session, [lecture.id], kinds, ["running"]):
+        job.state = "queued"
+        lifecycle.reflect(session, lecture, job)
 
 
 def check_address(service: Service, field: str, url: str) -> None:
@@ -104,9 +116,15 @@ def require_live(lecture: Lecture) -> None:
         raise Conflict("The lecture is cancelled. Reinstate it first.")
 
 
+def require_short_queue(session: Session, lecture: Lecture) -> None:
+    if len(jobs.of_lectures(session, [lecture.id], _WORK, jobs.OPEN)) >= _MOST_WAITING:
+        raise Busy(f"This lecture has {_MOST_WAITING} uploads waiting already. Send more when they are done.")
+
+
 def submit_slides(session: Session, user: User, lecture: Lecture, files: Sequence[str], url: str | None = None) -> Job:
     """Every submission makes a version of its own, from these files alone."""
     require_live(lecture)
+    require_short_queue(session, lecture)
     names = ", ".join(name.rpartition("/")[2] for name in files) or "an address"
     lifecycle.note(session, lecture, user.name, f"submitted slides ({names})")
     return lifecycle.enqueue(session, lecture, "adapt", {"files": list(files), "url": url}, user.name)
@@ -134,7 +152,8 @@ def retry(service: Service, user: User, lecture_id: str) -> Lecture:
             *jobs.of_lectures(session, [lecture.id], jobs.MODEL_KINDS)[-1:],
             *jobs.of_lectures(session, [lecture.id], ["transcribe"]),
         ]
-        failed = [job for job in latest if job.state == "failed"]
+        expired = {recording.id for recording in lectures.recordings(session, lecture) if not recording.file}
+        failed = [job for job in latest if job.state == "failed" and job.payload.get("recording") not in expired]
         if not failed:
             raise Conflict("Nothing has failed, so there is nothing to try again.")
         for job in failed:

@@ -72,5 +72,18 @@ def announce(session: Session, lecture: Lecture, event: str, **details: Any) -> 
         enqueue(session, lecture, "callback", payload, "Prelect")
 
 
+def apply_review_rule(session: Session, lecture: Lecture, required: bool) -> None:
+    """After the rule has changed: use the newest model, or if a review is required, the one approved last."""
+    versions = lectures.versions(session, lecture)
+    if lecture.reviewed or not versions:
+        return
+    approved = max(versions, key=lambda version: version.approved_at or 0)
+    number = (approved.number if approved.approved_at else None) if required else versions[0].number
+    if number != lecture.version:
+        lecture.version = number
+        refresh(session, lecture)
+        announce(session, lecture, "lecture.in_review" if required else "lecture.ready")
+
+
 def note(session: Session, lecture: Lecture, author: str, text: str) -> None:
     session.add(Event(lecture_id=lecture.id, author=author, text=text))

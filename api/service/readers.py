@@ -9,7 +9,8 @@ from sqlalchemy.orm import Session
 
 from api.service import transcripts
 from api.service.core import Service
-from storage.tables import Lecture, Line, LiveSession, Recording
+from api.service.recordings import DELETED
+from storage.tables import Event, Lecture, Line, LiveSession, Recording
 
 
 def reader_token(service: Service, lecture: Lecture) -> str:
@@ -43,7 +44,10 @@ def captions_of(session: Session, lecture_id: str) -> Captions:
     sessions = select(Recording.state, LiveSession.file).join(LiveSession, LiveSession.recording_id == Recording.id)
     rows = session.execute(sessions.where(LiveSession.lecture_id == lecture_id)).all()
     replaced = sum(state == "ready" and bool(file) for state, file in rows)
-    return Captions(f"{replaced}.{revisions}", count, any(state == "live" for state, _ in rows))
+    deletions = select(func.count()).where(Event.lecture_id == lecture_id, Event.text.startswith(DELETED))
+    deleted = session.scalar(deletions)
+    edition = f"{replaced}.{revisions}.{deleted}" if deleted else f"{replaced}.{revisions}"
+    return Captions(edition, count, any(state == "live" for state, _ in rows))
 
 
 def caption_texts(session: Session, lecture_id: str, first: int, most: int) -> list[str]:

@@ -8,8 +8,8 @@ from typing import Any
 from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
-from api.service import lifecycle
-from api.service.access import User, find_lecture
+from api.service import engines, lifecycle
+from api.service.access import User, find_lecture, require_granted
 from api.service.core import Service
 from api.service.errors import NotFound, Refusal
 from storage.tables import Job, Lecture
@@ -42,12 +42,14 @@ def lecture_named(session: Session, user: User, name: str) -> Lecture:
 def submit(service: Service, user: User, name: str, payload: dict[str, Any]) -> Job:
     with service.database.write() as session:
         lecture = find_lecture(session, user, lecture_named(session, user, name).id, lock=True)
+        engines.require_engine(service, lecture, payload["language"] or engines.language_of(session, lecture))
         job = lifecycle.enqueue(session, lecture, "request", payload, user.name)
     service.notify()
     return job
 
 
-def is_answered(service: Service, job: Job) -> bool:
+def is_answered(service: Service, user: User, job: Job) -> bool:
+    require_granted(service, user)
     with service.database.read() as session:
         now = session.get(Job, job.id)
     if not now:

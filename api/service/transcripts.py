@@ -1,63 +1,21 @@
-"""Recordings, their captions, and corrections."""
+"""A recording's captions, and corrections to them."""
 
 from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any
 
-from sqlalchemy.orm import Session
-
-from api.service import lifecycle
 from api.service.access import User, find_lecture
 from api.service.core import Service
-from api.service.errors import Conflict, Invalid, NotFound
-from api.service.lectures import require_live
+from api.service.errors import Conflict, NotFound
+from api.service.recordings import find_transcribed
 from api.service.schemas import Correction
 from recognizer.output.cues import Cue, cues_between
 from recognizer.output.writers import WRITERS, announced, srt_of, text_of, vtt_of
-from recognizer.plan import MICROPHONES
 from recognizer.transcript import Alternative, Transcript, Turn, Word
-from storage import lectures
-from storage.tables import Lecture, Line, LiveSession, Recording
+from storage.tables import Line, Recording
 
 DOUBTFUL = 0.7  # words under this confidence are marked
 MEDIA_TYPES = {"vtt": "text/vtt", "srt": "application/x-subrip"} | dict.fromkeys(("txt", "ctm", "rttm"), "text/plain")
-
-
-def submit_recording(
-    service: Service, session: Session, user: User, lecture: Lecture, files: Sequence[str], microphones: str = ""
-) -> Recording:
-    """Several files are of one event. The first is the one that is played, and that the captions fit."""
-    require_live(lecture)
-    if microphones not in ("", *MICROPHONES):
-        raise Invalid(f"microphones: use one of {', '.join(MICROPHONES)}.")
-    name, size = files[0].rpartition("/")[2], sum(service.store.path(file).stat().st_size for file in files)
-    recording = Recording(lecture_id=lecture.id, name=name, file=files[0], size=size)
-    session.add(recording)
-    session.flush()
-    lifecycle.note(session, lecture, user.name, f"submitted a recording ({name})")
-    payload = {"recording": recording.id, "others": list(files[1:]), "microphones": microphones}
-    lifecycle.enqueue(session, lecture, "transcribe", payload, user.name)
-    return recording
-
-
-def find_recording(session: Session, lecture: Lecture, recording_id: str | None) -> Recording:
-    """Without an id, the latest."""
-    for recording in lectures.recordings(session, lecture):
-        if recording_id in (None, recording.id):
-            return recording
-    raise NotFound(
-        "The lecture has no such recording." if recording_id else "The lecture has no recording yet. Upload one."
-    )
-
-
-def find_transcribed(session: Session, lecture: Lecture, recording_id: str | None, final: bool = False) -> Recording:
-    """Unless it must be final, live captions serve until the transcript replaces them."""
-    recording = find_recording(session, lecture, recording_id)
-    if recording.state != "ready" and (final or not session.get(LiveSession, recording.id)):
-        raise Conflict(
-            f"There is no transcript: the recording is {recording.state}. {recording.reason or 'Try again later.'}"
-        )
-    return recording
 
 
 def line_of(recording: Recording, number: int, cue: Cue) -> Line:

@@ -3,17 +3,18 @@
 import time
 from contextlib import suppress
 
-from sqlalchemy import delete, func, select
+from sqlalchemy import ColumnElement, delete, func, select
 
+from api.service import lifecycle, recordings
 from api.service.access import User
 from api.service.core import Service
 from api.service.errors import NotFound
 from api.service.lectures import remove
 from api.service.live import finish_abandoned
 from storage import lectures
-from storage.files import INCOMING, item_of
+from storage.files import INCOMING
 from storage.pacing import forget_idle_sites
-from storage.tables import Credential, Job, Lecture, Recording
+from storage.tables import Credential, Job, Lecture, Recording, Version
 
 _DAY = 86_400
 _IDLE_UPLOAD = 3600
@@ -22,11 +23,13 @@ _IDLE_UPLOAD = 3600
 def tidy_up(service: Service) -> None:
     """Safe to run in several processes at once."""
     now, config = time.time(), service.config
+    finish_abandoned(service)
     if config.retention_days:
         _expire_lectures(service, now - config.retention_days * _DAY)
     if config.recording_days:
         _expire_media(service, now - config.recording_days * _DAY)
-    finish_abandoned(service)
+    if config.require_review:
+        _withdraw_unreviewed(service)
     with service.database.write() as session:
         session.execute(delete(Job).where(Job.kind == "request", Job.created_at < now - _DAY))
         session.execute(delete(Credential).where(Credential.expires_at < now))
@@ -39,8 +42,9 @@ def tidy_up(service: Service) -> None:
 
 
 def _expire_lectures(service: Service, before: float) -> None:
-    """Those that started, and were last given work, before this time."""
-    active = select(Job.id).where(Job.lecture_id == Lecture.id, Job.created_at >= before).exists()
+    """Those that started, and were last given work or captioned, before this time."""
+    active: ColumnElement[bool] = select(Job.id).where(Job.lecture_id == Lecture.id, Job.created_at >= before).exists()
+    active |= select(Recording.id).where(Recording.lecture_id == Lecture.id, Recording.created_at >= before).exists()
     old = select(Lecture.id).where(func.coalesce(Lecture.starts_at, 0) < before, Lecture.created_at < before, ~active)
     with service.database.read() as session:
         expired = session.scalars(old).all()
@@ -50,14 +54,19 @@ def _expire_lectures(service: Service, before: float) -> None:
 
 
 def _expire_media(service: Service, before: float) -> None:
-    """The sound and pictures go; the transcript stays."""
-    files = []
-    with service.database.write() as session:
-        old = select(Recording).where(
-            Recording.created_at < before, Recording.file != "", Recording.state.in_(("ready", "failed"))
-        )
-        for recording in session.scalars(old):
-            files += [recording.file, recording.playback or recording.file]
-            recording.file, recording.playback = "", None
-    for name in files:
-        service.store.remove(item_of(name))
+    old = select(Recording).where(Recording.created_at < before, Recording.file != "")
+    with service.database.read() as session:
+        expired = session.scalars(old).all()
+    for recording in expired:
+        recordings.expire(service, recording.lecture_id, recording.id)
+
+
+def _withdraw_unreviewed(service: Service) -> None:
+    """Models that came into use before the service required reviews."""
+    in_use = (Version.lecture_id == Lecture.id) & (Version.number == Lecture.version)
+    with service.database.read() as session:
+        found = session.scalars(select(Lecture.id).join(Version, in_use).where(Version.approved_at.is_(None))).all()
+    for lecture_id in found:
+        with service.database.write() as session:
+            if lecture := lectures.lock(session, lecture_id):
+                lifecycle.apply_review_rule(session, lecture, required=True)

@@ -1,24 +1,30 @@
 """Multipart uploads, streamed straight into the file store. No byte is read before the sender is known."""
 
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager, suppress
 from typing import BinaryIO
 
 from fastapi import Request
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
+from sqlalchemy.orm import Session
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import QueryParams
 
-from api.service.access import User, find_lecture
+from api.service.access import User, find_lecture, require_granted
 from api.service.core import Service
 from api.service.errors import Invalid, TooLarge, WrongMediaType
+from api.service.quota import require_room
 from api.web.middleware import BODY_LIMIT
 from storage.files import INCOMING, FileStore, safe_name
+from storage.tables import Lecture
 
 _MOST_PARTS = 100
 _MOST_FIELD = 200_000
 _FORM_ROOM = 1 << 16  # for the fields and boundaries around the files
+_ROOM_CHECK = 4 << 20  # bytes between two looks at the quota and the disk
+
+Check = Callable[[Service, Session, Lecture], None]
 
 
 def documented(several: bool, texts: Sequence[str] = ()) -> dict[str, object]:
@@ -111,32 +117,52 @@ class Upload:
 
 
 @asynccontextmanager
-async def receive(request: Request, user: User, lecture_id: str | None, megabytes: int) -> AsyncIterator[Upload]:
-    """The upload, whole and on disk. It is removed afterwards unless the block has set `kept`."""
+async def receive(
+    request: Request, user: User, lecture_id: str | None, megabytes: int, check: Check | None = None
+) -> AsyncIterator[Upload]:
+    """The upload, whole and on disk. It is removed afterwards unless the block has set `kept`.
+
+    `check` can refuse it for the lecture's sake before any of it is read.
+    """
     service: Service = request.app.state.service
 
     def begin() -> str:
         if lecture_id is not None:
             with service.database.read() as session:
-                find_lecture(session, user, lecture_id)
+                lecture = find_lecture(session, user, lecture_id)
+                if check:
+                    check(service, session, lecture)
         if kind != b"multipart/form-data" or b"boundary" not in options:
             raise WrongMediaType("Send multipart/form-data, with the file in the field `file`.")
         if user.role == "lecturer":
             request.app.state.limits.spend((user, "uploads"), service.config.uploads_an_hour, 3600)
+        declared = request.headers.get("content-length", "")
+        if declared.isdecimal() and int(declared) <= limit:  # one over the limit gets that refusal instead
+            require_room(service, lecture_id, int(declared))
         return service.store.new_item(lecture_id or INCOMING)
 
+    def finish() -> None:
+        require_granted(service, user)
+        require_room(service, lecture_id)
+        service.store.sync(item)
+
     kind, options = parse_options_header(request.headers.get("content-type"))
+    limit, unchecked = (megabytes << 20) + _FORM_ROOM, 0
     item = await run_in_threadpool(begin)
     upload = Upload(service.store, item)
-    request.scope[BODY_LIMIT] = (megabytes << 20) + _FORM_ROOM
+    request.scope[BODY_LIMIT] = limit
     try:
         with suppress(FormParserError):
             parser = upload.parser(options[b"boundary"])
             async for chunk in request.stream():
+                unchecked += len(chunk)
+                if unchecked > _ROOM_CHECK:
+                    await run_in_threadpool(require_room, service, lecture_id, len(chunk))
+                    unchecked = 0
                 await run_in_threadpool(parser.write, chunk)
         if not upload.complete:
             raise Invalid("The upload is cut short or is not valid multipart data. Send it again.")
-        await run_in_threadpool(service.store.sync, item)
+        await run_in_threadpool(finish)
         yield upload
     finally:
         with suppress(OSError):

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Generic, TypeVar
 
 from fastapi import Path, Query, Request
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from api.service.access import link_token
@@ -14,6 +15,7 @@ from api.service.core import Service
 from api.service.lifecycle import STATES
 from api.service.readers import reader_token
 from storage import jobs
+from storage.lectures import has_lines
 from storage.tables import Job, Lecture, Recording
 
 Item = TypeVar("Item")
@@ -54,6 +56,12 @@ class ProgressView(View):
     total: int = Field(description="0 if unknown")
 
 
+class FailureView(View):
+    id: str
+    name: str
+    reason: str | None
+
+
 class LectureView(View):
     id: str
     link: str = Field("", description="The lecturer's private page. Whoever has it can use it.")
@@ -64,6 +72,8 @@ class LectureView(View):
     late: bool = Field(False, description="It starts within the hour, or has started, and has no model.")
     version: int | None = Field(description="The model in use.")
     reviewed: bool
+    awaits_review: bool = Field(False, description="A newer model waits for approval, and so do the recordings.")
+    failed_recordings: list[FailureView] = Field([], description="Those that could not be transcribed.")
     title: str
     external_id: str | None
     course: str | None
@@ -96,6 +106,8 @@ class RecordingView(View):
     reason: str | None
     progress: ProgressView | None = None
     version: int | None = Field(description="The model that it was transcribed with.")
+    kept: bool = Field(True, description="Whether its sound is stored.")
+    captioned: bool = Field(False, description="Whether it has captions, live or final.")
     duration: float | None
     warnings: list[str]
     created_at: Time
@@ -111,7 +123,10 @@ def late_before() -> float:
 
 def lecture_views(request: Request, session: Session, lectures: Sequence[Lecture]) -> list[LectureView]:
     service: Service = request.app.state.service
-    open_jobs = jobs.of_lectures(session, [lecture.id for lecture in lectures], jobs.MODEL_KINDS, jobs.OPEN)
+    ids = [lecture.id for lecture in lectures]
+    open_jobs = jobs.of_lectures(session, ids, jobs.MODEL_KINDS, jobs.OPEN)
+    unreviewed = set(session.scalars(select(Lecture.id).where(Lecture.id.in_(ids), jobs.awaits_review())))
+    failed = session.scalars(select(Recording).where(Recording.lecture_id.in_(ids), Recording.state == "failed")).all()
     oldest = {job.lecture_id: job for job in reversed(open_jobs)}
     views = [LectureView.model_validate(lecture) for lecture in lectures]
     for view, lecture in zip(views, lectures, strict=True):
@@ -120,6 +135,8 @@ def lecture_views(request: Request, session: Session, lectures: Sequence[Lecture
             _progress(oldest.get(lecture.id)),
         )
         view.captions_link = f"{base_url(request)}/c/{reader_token(service, lecture)}"
+        view.awaits_review = lecture.id in unreviewed
+        view.failed_recordings = [FailureView.model_validate(one) for one in failed if one.lecture_id == lecture.id]
         view.late = lecture.state not in ("ready", "cancelled") and (lecture.starts_at or float("inf")) < late_before()
     return views
 
@@ -135,4 +152,7 @@ def recording_views(session: Session, lecture: Lecture, recordings: Sequence[Rec
         job.payload["recording"]: job for job in jobs.of_lectures(session, [lecture.id], ["transcribe"], jobs.OPEN)
     }
     views = [RecordingView.model_validate(recording) for recording in recordings]
-    return [view.model_copy(update={"progress": _progress(open_jobs.get(view.id))}) for view in views]
+    for view, recording in zip(views, recordings, strict=True):
+        view.progress, view.kept = _progress(open_jobs.get(view.id)), bool(recording.file)
+        view.captioned = has_lines(session, recording)
+    return views

@@ -18,8 +18,10 @@ _PLAYABLE = {
 }
 
 
-def playable_type(path: Path) -> str | None:
-    with Recording(path).opened() as container:
+def playable_type(recording: Recording) -> str | None:
+    if recording.track > 1:  # browsers play the first
+        return None
+    with recording.opened() as container:
         subtype, playable = _PLAYABLE.get(container.format.name.split(",")[0], ("", set()))
         pictures = [
             stream for stream in container.streams.video if not stream.disposition & stream.disposition.attached_pic
@@ -31,11 +33,11 @@ def playable_type(path: Path) -> str | None:
     return f"{'video' if pictures else 'audio'}/{subtype}" if codecs <= playable else None
 
 
-def write_playable(source: Path, target: Path) -> None:
+def write_playable(recording: Recording, target: Path) -> None:
     """The sound as MP3, on the same timeline as the transcript."""
     with target.open("wb") as file, av.open(file, "w", "mp3") as container:
         stream = container.add_stream("mp3", rate=SAMPLE_RATE, layout="mono", bit_rate=48_000)
-        for block in Recording(source).blocks():
+        for block in recording.blocks():
             frame = av.AudioFrame.from_ndarray(block.astype(np.float32)[None], "fltp", "mono")
             frame.sample_rate = SAMPLE_RATE
             container.mux(stream.encode(frame))

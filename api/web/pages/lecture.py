@@ -9,10 +9,9 @@ from fastapi.responses import FileResponse
 from starlette.concurrency import run_in_threadpool
 
 from adaptation.exports import FORMATS
-from adaptation.text.languages import languages
-from api.service import lectures, transcripts, versions
+from api.service import engines, lectures, recordings, transcripts, versions
 from api.service.access import find_lecture
-from api.service.errors import NotFound
+from api.service.errors import Invalid, NotFound
 from api.service.schemas import Correction
 from api.web import uploads
 from api.web.downloads import text_download
@@ -27,7 +26,6 @@ from storage import lectures as stored
 from storage.tables import Line, Recording
 
 router = APIRouter(prefix="/l/{key}")
-_LANGUAGES = {"en": "English", "de": "German", "fr": "French"}
 
 
 def _changes(lines: Sequence[Line]) -> dict[int, int | None]:
@@ -43,8 +41,9 @@ def lecture_page(
 ) -> Response:
     with service.database.read() as session:
         lecture = find_lecture(session, user, key[:20])
-        version, recordings = versions.shown(session, lecture), stored.recordings(session, lecture)
-        chosen = transcripts.find_recording(session, lecture, recording) if recordings or recording else None
+        version, found = versions.shown(session, lecture), stored.recordings(session, lecture)
+        chosen = recordings.find_recording(session, lecture, recording) if found or recording else None
+        language = version.language if version else lecture.language
         return render(
             request,
             "lecture.html",
@@ -52,13 +51,14 @@ def lecture_page(
             lecture=lecture_views(request, session, [lecture])[0],
             version=version,
             terms=versions.open_index(service, version).fact("terms") if version else [],
-            recordings=recording_views(session, lecture, recordings),
+            recordings=recording_views(session, lecture, found),
             recording=chosen,
             lines=(lines := stored.lines(session, chosen) if chosen else []),
             speakers=_changes(lines),
             edit=edit,
             doubtful=transcripts.DOUBTFUL,
-            languages=_LANGUAGES | {code: code for code in languages() if code not in _LANGUAGES},
+            languages=engines.offered_languages(service, lecture),
+            no_engine="" if engines.engines_for(service, lecture, language) else engines.no_engine(language),
             config=service.config,
             exports=FORMATS,
         )
@@ -84,9 +84,18 @@ async def save_and_adapt(request: Request, service: App, user: LectureVisitor, k
 @router.post("/recordings")
 async def upload_recording(request: Request, service: App, user: LectureVisitor, key: str) -> Response:
     require_same_site(request)
-    async with uploads.receive(request, user, key[:20], service.config.recording_megabytes) as upload:
+    limit = service.config.recording_megabytes
+    async with uploads.receive(request, user, key[:20], limit, recordings.require_transcribable) as upload:
         require_token(request, upload.fields)
         await run_in_threadpool(accept_recording, service, user, key[:20], upload)
+    return redirect(f"/l/{key}#after")
+
+
+@router.post("/recordings/{recording_id}/delete")
+def delete_recording(service: App, user: LectureVisitor, fields: Fields, key: str, recording_id: str) -> Response:
+    if not fields.get("sure"):
+        raise Invalid("Nothing was deleted. Tick the box to confirm.")
+    recordings.remove(service, user, key[:20], recording_id)
     return redirect(f"/l/{key}#after")
 
 
@@ -105,7 +114,7 @@ def retry(service: App, user: LectureVisitor, fields: Fields, key: str) -> Respo
 def media(service: App, user: LectureVisitor, key: str, recording_id: str) -> Response:
     """Its type comes from its content, never from the upload's name or headers."""
     with service.database.read() as session:
-        recording = transcripts.find_transcribed(session, find_lecture(session, user, key[:20]), recording_id)
+        recording = recordings.find_transcribed(session, find_lecture(session, user, key[:20]), recording_id)
     if not recording.playback:
         raise NotFound("The recording is no longer kept. Its transcript is.")
     return FileResponse(service.store.path(recording.playback), media_type=recording.media_type)
@@ -117,7 +126,7 @@ def captions(
 ) -> Response:
     with service.database.read() as session:
         lecture = find_lecture(session, user, key[:20])
-        lines = stored.lines(session, recording := transcripts.find_transcribed(session, lecture, recording_id))
+        lines = stored.lines(session, recording := recordings.find_transcribed(session, lecture, recording_id))
     return text_download(
         transcripts.captions(recording, lines, kind), lecture.title, kind, transcripts.MEDIA_TYPES[kind]
     )

@@ -9,6 +9,7 @@ from starlette.concurrency import run_in_threadpool
 
 from api.service import live, readers
 from api.service.access import find_lecture
+from api.service.engines import no_engine
 from api.web.forms import Fields, terms_in
 from api.web.identity import App, LectureVisitor, Reader
 from api.web.pages.rendering import redirect, render
@@ -28,7 +29,13 @@ async def lectern(request: Request, service: App, user: LectureVisitor, key: str
             setup, (view,) = live.setup_of(service, session, lecture), lecture_views(request, session, [lecture])
             token = readers.reader_token(service, lecture)
         return setup, render(
-            request, "lectern.html", key=key, lecture=view, token=token, language=setup.language or "en"
+            request,
+            "lectern.html",
+            no_engine="" if setup.engine else no_engine(setup.language),
+            key=key,
+            lecture=view,
+            token=token,
+            language=setup.language or "en",
         )
 
     setup, page = await run_in_threadpool(prepare)

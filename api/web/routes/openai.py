@@ -11,6 +11,7 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import QueryParams
 from starlette.requests import ClientDisconnect
 
+from adaptation.text.languages import language_code
 from adaptation.text.term_lists import split_terms
 from api.service import requests
 from api.service.errors import Refusal
@@ -44,7 +45,7 @@ def _wishes(fields: QueryParams) -> dict[str, Any]:
     return {
         "format": kind,
         "granularities": granularities or ["segment"],
-        "language": one_line(fields.get("language", ""))[:20] or None,
+        "language": language_code(one_line(fields.get("language", ""))[:20]) or None,
         "terms": list(dict.fromkeys(filter(None, terms)))[:_MOST_TERMS],
     }
 
@@ -57,7 +58,7 @@ async def transcribe(request: Request, service: App, user: KeyHolder) -> Respons
             requests.submit, service, user, one_line(upload.fields["model"]), wishes | {"file": file}
         )
         try:
-            while not await run_in_threadpool(requests.is_answered, service, job):
+            while not await run_in_threadpool(requests.is_answered, service, user, job):
                 if await request.is_disconnected():
                     raise ClientDisconnect
                 await asyncio.sleep(_POLL)

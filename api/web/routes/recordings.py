@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import JSONResponse
 from starlette.concurrency import run_in_threadpool
 
-from api.service import transcripts
+from api.service import recordings, transcripts
 from api.service.access import User, find_lecture
 from api.service.core import Service
 from api.service.schemas import Correction
@@ -29,8 +29,9 @@ _FORMATS: dict[int | str, dict[str, Any]] = {
 def accept_recording(service: Service, user: User, lecture_id: str, upload: uploads.Upload) -> RecordingView:
     with service.database.write() as session:
         lecture = find_lecture(session, user, lecture_id, lock=True)
-        files, microphones = upload.require_files(_MOST_FILES), upload.fields.get("microphones", "")
-        recording = transcripts.submit_recording(service, session, user, lecture, files, microphones)
+        files = upload.require_files(_MOST_FILES)
+        microphones, track = (upload.fields.get(name, "").strip() for name in ("microphones", "track"))
+        recording = recordings.submit_recording(service, session, user, lecture, files, microphones, track)
         (view,) = recording_views(session, lecture, [recording])
     upload.kept = True
     service.notify()
@@ -47,14 +48,16 @@ def _line(line: Line) -> dict[str, Any]:
 @router.post(
     "/lectures/{lecture_id}/recordings",
     status_code=202,
-    openapi_extra=uploads.documented(several=True, texts=["microphones"]),
+    openapi_extra=uploads.documented(several=True, texts=["microphones", "track"]),
 )
 async def upload_recording(request: Request, service: App, user: KeyHolder, lecture_id: str) -> RecordingView:
     """Start a transcription. It waits for a model that is being made, or for a review that is required.
 
     Several files are recordings of one event; `microphones` says whether they are an `array` or `headsets`.
+    `track` chooses among a file's sound tracks, from 1; without it, the one with the speech is used.
     """
-    async with uploads.receive(request, user, lecture_id, service.config.recording_megabytes) as upload:
+    limit = service.config.recording_megabytes
+    async with uploads.receive(request, user, lecture_id, limit, recordings.require_transcribable) as upload:
         return await run_in_threadpool(accept_recording, service, user, lecture_id, upload)
 
 
@@ -70,14 +73,23 @@ def list_recordings(
     return Page(items=items, total=len(found), next=next_page(request, limit, offset, len(found)))
 
 
+@router.delete("/lectures/{lecture_id}/recordings/{recording_id}", status_code=204)
+def delete_recording(service: App, user: KeyHolder, lecture_id: str, recording_id: str) -> None:
+    """With its files and its transcript."""
+    recordings.remove(service, user, lecture_id, recording_id)
+
+
 @router.get("/lectures/{lecture_id}/transcript", response_class=Response, responses=_FORMATS)
 def read_transcript(
     service: App, user: KeyHolder, lecture_id: str, kind: Format = "vtt", recording: str | None = None
 ) -> Response:
-    """Of the latest recording, or the one named, with its corrections. It answers 409 until it is ready."""
+    """Of the latest recording, or the one named, with its corrections. It answers 409 until it is ready.
+
+    A recording that failed, or had no speech, does not hide an earlier transcript.
+    """
     with service.database.read() as session:
         lecture = find_lecture(session, user, lecture_id)
-        chosen = transcripts.find_transcribed(session, lecture, recording)
+        chosen = recordings.find_transcribed(session, lecture, recording)
         lines = lectures.lines(session, chosen)
     if kind == "json":
         return JSONResponse(
