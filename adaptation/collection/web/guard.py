@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 from adaptation.collection.web.errors import FetchError
 from adaptation.errors import PrelectError
 
+PRIVATE = "private address (see --allow-network)"
 _NAT64 = ipaddress.ip_network("64:ff9b::/96")
 
 
@@ -33,7 +34,12 @@ class AddressGuard:
 
     def check(self, address: str) -> None:
         if not self.admits(address):
-            raise FetchError("private address (see --allow-network)")
+            raise FetchError(PRIVATE)
+
+
+def is_internal_name(host: str) -> bool:
+    """Whether a name cannot be a public one: it has no dot, or ends as is reserved for private networks."""
+    return "." not in host or host.endswith((".local", ".internal", ".home.arpa", ".lan", ".corp", ".intranet"))
 
 
 def literal_address(host: str) -> str | None:

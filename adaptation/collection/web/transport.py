@@ -1,6 +1,7 @@
 """One HTTP exchange with `requests`, under the address guard and hard limits on time and size."""
 
 import os
+import re
 import socket
 import threading
 import urllib.request
@@ -15,8 +16,10 @@ from requests.adapters import HTTPAdapter
 from urllib3.connection import HTTPConnection, HTTPSConnection
 
 from adaptation.collection.web.errors import FetchError, TryLater
-from adaptation.collection.web.guard import AddressGuard, site_of
+from adaptation.collection.web.guard import PRIVATE, AddressGuard, is_internal_name, literal_address, site_of
 
+CERTIFICATE_VARIABLES = "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE"
+_PROXY_PASSWORD = "the proxy wants a password (HTTP 407); set https_proxy to http://user:password@host:port"
 _UNREADABLE = ("image/", "audio/", "video/", "font/")
 _current = threading.local()  # the exchange that this thread is in, for the connection classes
 
@@ -102,7 +105,8 @@ class Transport:
         self._guard = guard
         self._user_agent = user_agent
         self._adapter = _Adapter(pool_connections=128, pool_maxsize=2)
-        self._certificates: str | bool = os.environ.get("REQUESTS_CA_BUNDLE") or True
+        self._certificates: str | bool = next(filter(None, map(os.environ.get, CERTIFICATE_VARIABLES)), True)
+        self._unresolved: set[str] = set()  # names that only the proxy can look up
         self._proxied = bool(urllib.request.getproxies().keys() - {"no"})
 
     def send(
@@ -119,22 +123,29 @@ class Transport:
         alarm = threading.Timer(seconds, exchange.expire)
         alarm.daemon = True
         alarm.start()
+        proxy = None
         try:
             sent = {"User-Agent": self._user_agent, "Accept-Encoding": "gzip, deflate", **headers}
             request = requests.Request("GET" if body is None else "POST", url, sent, data=body).prepare()
             proxies = requests.utils.get_environ_proxies(url) if self._proxied else {}
-            if requests.utils.select_proxy(url, proxies):  # the proxy connects, so only the name can be checked
+            if proxy := requests.utils.select_proxy(url, proxies):
                 exchange.guard = None
-                if self._guard:
-                    _resolve(site_of(url), self._guard)
+                self._check_name(site_of(request.url or url))
             timeout = min(seconds, 10)
             with self._adapter.send(request, True, timeout, self._certificates, proxies=proxies) as response:
                 reply = Reply(response.status_code, response.headers, _body(response, most_bytes, cut))
             if exchange.expired:
                 raise TimeoutError
+            if reply.status == 407:
+                raise FetchError(_PROXY_PASSWORD)
             return reply
         except requests.exceptions.SSLError:
-            raise FetchError("bad certificate") from None
+            remedy = " (if the proxy signs its own, name its authority in REQUESTS_CA_BUNDLE)" if proxy else ""
+            raise FetchError(f"bad certificate{remedy}") from None
+        except requests.exceptions.ProxyError as error:
+            raise _proxy_fault(error) from None
+        except (requests.exceptions.InvalidProxyURL, requests.exceptions.InvalidSchema):
+            raise FetchError("the proxy's address is not usable; set https_proxy to http://host:port") from None
         except (ValueError, UnicodeError):
             raise FetchError("not a valid address") from None
         except (OSError, urllib3.exceptions.HTTPError) as error:
@@ -145,8 +156,31 @@ class Transport:
         finally:
             alarm.cancel()
 
+    def _check_name(self, host: str) -> None:
+        """The proxy connects, so only the name can be judged. Where there is no outside DNS, that goes by its form."""
+        if not self._guard:
+            return
+        if address := literal_address(host):
+            self._guard.check(address)
+        elif host not in self._unresolved:
+            try:
+                _resolve(host, self._guard)
+            except socket.gaierror:
+                if is_internal_name(host):
+                    raise FetchError(PRIVATE) from None
+                self._unresolved.add(host)
+
     def close(self) -> None:
         self._adapter.close()
+
+
+def _proxy_fault(error: Exception) -> FetchError:
+    refusal = re.search(r"Tunnel connection failed: (\d+)", str(error))
+    if not refusal:
+        return TryLater("the proxy does not answer")
+    if refusal[1] == "407":
+        return FetchError(_PROXY_PASSWORD)
+    return (TryLater if refusal[1] >= "500" else FetchError)(f"the proxy answers HTTP {refusal[1]}")
 
 
 def _body(response: requests.Response, most_bytes: int, cut: bool) -> bytes:
