@@ -31,6 +31,7 @@ class Material:
     asked: dict[str, list[str]]  # by source, the queries that it was sent
     forms: dict[str, str]  # written forms that differ from the spoken one
     warnings: list[str]
+    yields: list[dict[str, Any]]  # what each source gave
     stored: Path | None = None  # the folder that it was loaded from
 
     @classmethod
@@ -39,8 +40,9 @@ class Material:
             asked, forms = (json.loads((model.folder / name).read_bytes()) for name in (names.QUERIES, names.FORMS))
         except ValueError:
             raise PrelectError(f"{model.folder} is damaged; run `prelect adapt` again") from None
-        corpus, queries = Corpus.load(model.folder / names.CORPUS), model.manifest["counts"]["queries"]
-        return cls(model.slides, corpus, model.documents, queries, asked, forms, model.warnings, model.folder)
+        corpus, counts = Corpus.load(model.folder / names.CORPUS), model.manifest["counts"]
+        queries, yields = counts["queries"], counts.get("sources", [])
+        return cls(model.slides, corpus, model.documents, queries, asked, forms, model.warnings, yields, model.folder)
 
     def judged(self, review: Review) -> "Material":
         """With each collected document kept or dropped as the review says. The corpus holds them all regardless."""
@@ -81,6 +83,7 @@ class Material:
         reasons = Counter(record.reason for record in self.records if not record.kept)
         return {
             "queries": self.queries,
+            "sources": self.yields,
             "documents_kept": len(closeness),
             "documents_dropped": reasons.total(),
             "drop_reasons": dict(reasons.most_common()),

@@ -14,6 +14,9 @@ MIXTURES = {
 }
 
 
+_POSITIVE = "max_time max_documents max_queries metered_requests results_per_query vocabulary_size max_ngrams".split()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """The defaults are what measures best. `Settings.preset("paper")` follows Maergner et al. 2011."""
@@ -26,6 +29,7 @@ class Settings:
     max_time: float = 600  # seconds of searching and fetching
     max_documents: int | None = None
     max_queries: int | None = 400
+    metered_requests: int | None = None  # to each source that charges for them; None: the source's own default
     results_per_query: int = 50
     cache_days: float = 30  # how long fetched documents and search results serve; 0: no cache
     background: Path | None = None  # None: the language's default
@@ -47,7 +51,7 @@ class Settings:
         for name in ("sources", "allow_networks", "passwords"):
             given = getattr(self, name)
             object.__setattr__(self, name, (given,) if isinstance(given, str) else tuple(given))
-        for name in ("max_time", "max_documents", "max_queries", "results_per_query", "vocabulary_size", "max_ngrams"):
+        for name in _POSITIVE:
             if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
                 raise PrelectError(f"{name.replace('_', ' ')} is {value}; give a number above 0")
         if not 2 <= self.order <= 5:

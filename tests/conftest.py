@@ -18,6 +18,7 @@ for name in [name for name in os.environ if name.startswith("PRELECT_") or name.
     del os.environ[name]
 os.environ["PYTHONPATH"] = str(ROOT / "tests/loopback")
 os.environ["PRELECT_CACHE"] = str(ROOT / ".cache/tests")  # kept between runs: converting models takes a while
+os.environ["PRELECT_CONFIG"] = str(ROOT / ".cache/tests/no-preferences")
 os.environ["PRELECT_CACHE_DAYS"] = "0"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
@@ -49,7 +50,7 @@ def example_model(library):
 
 @pytest.fixture
 def sites():
-    """Starts stand-in servers, each on a loopback address of its own."""
+    """Starts stand-in servers, each on a loopback address of its own. Breaking a service's rules fails the test."""
     started = []
 
     def start(routes=None):
@@ -59,6 +60,7 @@ def sites():
     yield start
     for server in started:
         server.close()
+    assert not any(server.enforcer.counts[fault] for server in started for fault in ("forbidden", "throttled"))
 
 
 @dataclass

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
+from benchmarks.service_rules import Enforcer, Rules
+
 
 @dataclass
 class Request:
@@ -41,6 +43,7 @@ class StandIn(ThreadingHTTPServer):
     def __init__(self, host, routes):
         super().__init__((host, 0), Handler)
         self.routes, self.requests = routes, []
+        self.enforcer = Enforcer(Rules(""))  # a real service's stand-in gets that service's
         self.url = f"http://{host}:{self.server_port}"
         self.lock, self.active, self.most_at_once = threading.Lock(), 0, 0
         threading.Thread(target=self.serve_forever, args=[0.01], daemon=True).start()
@@ -69,7 +72,9 @@ class Handler(BaseHTTPRequestHandler):
             server.active += 1
             server.most_at_once = max(server.most_at_once, server.active)
         answer = server.routes.get(url.path, server.routes.get("*") if url.path != "/robots.txt" else None)
-        answer = answer(request) if callable(answer) else answer
+        if url.path != "/robots.txt":
+            with server.enforcer.request(url.path, self.headers.get("User-Agent", "")) as refusal:
+                answer = Answer(status=refusal) if refusal else answer(request) if callable(answer) else answer
         with server.lock:
             server.active -= 1
         with suppress(ConnectionError):

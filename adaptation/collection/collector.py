@@ -1,18 +1,23 @@
 """Queries in, a verified corpus out, with a record of every document considered."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import asdict, replace
 
 from adaptation.arrays import Ints
-from adaptation.collection.cache import FILE, Cache, CachedSource
+from adaptation.collection.cache import FILE, Cache, cached
 from adaptation.collection.crawl import Candidate, Crawl
 from adaptation.collection.queries import Query, keyness
 from adaptation.collection.screening import Screen
 from adaptation.collection.sources import open_sources
+from adaptation.collection.sources.base import Budget, Source
 from adaptation.collection.sources.pages import UrlSource
+from adaptation.collection.tally import Tally
 from adaptation.collection.web.client import Web
-from adaptation.collection.web.guard import AddressGuard
+from adaptation.collection.web.guard import PRIVATE, AddressGuard
 from adaptation.collection.web.sites import Deadline, Pacer
+from adaptation.collection.yields import Yield, yield_of
 from adaptation.files import cache_folder
 from adaptation.material import Material
 from adaptation.model_folder import DocumentRecord
@@ -25,7 +30,6 @@ from adaptation.text.identification import identify
 from adaptation.text.languages.profile import Profile
 from adaptation.text.normalizer import Normalizer
 
-_ENOUGH = 300  # documents; a crawl that ends on its time limit with these needs no warning
 _FORM_DOCUMENTS, _FORM_LETTERS = 250, 12_000  # how many of the most promising are read for their spelling, and how far
 
 
@@ -39,17 +43,25 @@ def collect(
 ) -> Material:
     fetched: dict[str, tuple[Ints, str | None]] = {}
     openings: dict[str, str] = {}
-    with _crawl(seeds, queries, normalizer.profile, settings, pacer) as crawl, closing(crawl.run(report)) as arrivals:
+    web = Web(AddressGuard(settings.allow_networks), Deadline(settings.max_time), settings.contact, pacer=pacer)
+    weights = keyness(seeds, normalizer.profile)
+    with (
+        closing(web),
+        _crawl(queries, weights, normalizer.profile, settings, web) as crawl,
+        closing(crawl.run(report)) as arrivals,
+    ):
         for candidate, text in arrivals:
             fetched[candidate.hit.address] = normalizer.encode(text), identify(text)
             openings[candidate.hit.address] = text[:_FORM_LETTERS]
 
     slides = normalizer.numbering.number([word for words in seeds.spoken for word in ("<s>", *words, "</s>")])
     words = list(normalizer.numbering)
-    screen = Screen(words, normalizer.profile)
+    screen = Screen(words, normalizer.profile, slides)
     candidates = sorted(crawl.candidates.values(), key=lambda candidate: (-candidate.promise, candidate.hit.address))
     for candidate in candidates:
-        candidate.dropped = candidate.dropped or screen.objection(*fetched[candidate.hit.address])
+        if not candidate.dropped:
+            candidate.dropped = screen.objection(*fetched[candidate.hit.address], named=candidate.support == math.inf)
+    yields = [yield_of(tally, candidates, web, settings.max_time) for tally in crawl.tallies.values()]
     kept = [candidate.hit.address for candidate in candidates if not candidate.dropped]
 
     forms = WrittenForms(normalizer)
@@ -61,9 +73,10 @@ def collect(
         Corpus.from_encoded(words, [slides, *(fetched[address][0] for address in kept)]),
         [_record(candidate, queries, numbers.get(candidate.hit.address)) for candidate in candidates],
         len(queries),
-        {name: [queries[number].text for number in sorted(asked)] for name, asked in crawl.asked.items()},
+        {source.name: [queries[n].text for n in sorted(tally.asked)] for source, tally in crawl.tallies.items()},
         forms.winners(),
-        _warnings(crawl, len(kept), settings),
+        _warnings(crawl, yields, len(kept)),
+        list(map(asdict, yields)),
     )
 
 
@@ -89,47 +102,43 @@ def check_sources(settings: Settings) -> None:
 
 @contextmanager
 def _crawl(
-    seeds: Seeds, queries: Sequence[Query], profile: Profile, settings: Settings, pacer: Pacer | None
+    queries: Sequence[Query], weights: Mapping[str, float], profile: Profile, settings: Settings, web: Web
 ) -> Iterator[Crawl]:
-    deadline = Deadline(settings.max_time)
     with ExitStack() as stack:
-        web = stack.enter_context(
-            closing(Web(AddressGuard(settings.allow_networks), deadline, settings.contact, pacer=pacer))
-        )
         opened = open_sources(settings.sources, profile.code, web)
         sources = opened
         if settings.cache_days and any(source.remote for source in opened):
             cache = stack.enter_context(closing(Cache(cache_folder() / FILE, settings.cache_days)))
             scope = profile.code, sorted(settings.allow_networks)
-            sources = [CachedSource(source, cache, scope) if source.remote else source for source in opened]
+            sources = [cached(source, cache, scope) if source.remote else source for source in opened]
         given = {
             source: plain.hit for source, plain in zip(sources, opened, strict=True) if isinstance(plain, UrlSource)
         }
-        searched = [source for source in sources if source not in given]
-        crawl = Crawl(
-            searched, queries, keyness(seeds, profile), deadline, settings.results_per_query, settings.max_documents
-        )
+        tallies = [Tally(source, _budget(source, settings), web.deadline) for source in sources if source not in given]
+        crawl = Crawl(tallies, queries, weights, web.deadline, settings.results_per_query, settings.max_documents)
         for source, hit in given.items():
             crawl.add(hit, source)
         yield crawl
 
 
-def _warnings(crawl: Crawl, kept: int, settings: Settings) -> list[str]:
-    warnings = [
-        f"{name} {'failed on some queries' if crawl.answered[name] else 'did not answer'}: {fault}"
-        for name, fault in crawl.faults.items()
-    ]
+def _budget(source: Source, settings: Settings) -> Budget:
+    if source.budget.metered and settings.metered_requests:
+        return replace(source.budget, requests=settings.metered_requests)
+    return source.budget
+
+
+def _warnings(crawl: Crawl, yields: Sequence[Yield], kept: int) -> list[str]:
+    warnings = [f"{each.source} {each.shortfall}" for each in yields if each.shortfall]
     named = (candidate for candidate in crawl.candidates.values() if not candidate.ranks and candidate.dropped)
     warnings += (f"{candidate.hit.address} was not used: {candidate.dropped}" for candidate in named)
-    if private := sum("private address" in candidate.dropped for candidate in crawl.candidates.values()):
+    private = sum(candidate.dropped == PRIVATE for candidate in crawl.candidates.values() if candidate.ranks)
+    if private and not any("private addresses" in warning for warning in warnings):
         warnings.append(
             f"{private} results point to private addresses and were not fetched; --allow-network admits them"
         )
-    if crawl.out_of_time and kept < _ENOUGH:
-        warnings.append(f"the crawl was cut to fit {settings.max_time:g} s; a larger --max-time finds more documents")
-    if (crawl.asked or crawl.candidates) and not kept:
-        cause = (
-            "no usable document was found" if crawl.answered or not any(crawl.asked.values()) else "no source answered"
-        )
+    tallies = crawl.tallies.values()
+    if (tallies or crawl.candidates) and not kept:
+        silent = any(tally.asked for tally in tallies) and not any(tally.answered for tally in tallies)
+        cause = "no source answered" if silent else "no usable document was found"
         warnings.append(f"{cause}, so the model is adapted from the slides alone")
     return warnings

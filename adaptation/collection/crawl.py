@@ -3,7 +3,6 @@
 import heapq
 import itertools
 import math
-import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -13,17 +12,16 @@ from queue import SimpleQueue
 from typing import Any
 
 from adaptation.collection.queries import Query
-from adaptation.collection.sources.base import Hit, Results, Source
+from adaptation.collection.sources.base import BatchSource, Budget, Hit, Results, Source
+from adaptation.collection.tally import Tally
 from adaptation.collection.web.errors import FetchError, OutOfTime
 from adaptation.collection.web.sites import MOST_CONNECTIONS, Deadline
 from adaptation.progress import Progress, Reporter
 from adaptation.text.languages.profile import WORD
 
 _THREADS = 64
-_SEARCH_SHARE = 0.35  # of the time; the rest is left for fetching
-_MOST_FAILURES = 4  # searches in a row, before a source is given up
-_MOST_FIRST_FAILURES = 2  # or if it has never answered, as on a machine without a network
-_CONSEQUENCES = ("out of time", "site given up after repeated failures")  # these hide the fault that caused them
+_OFFERED_BATCHES = 10  # a source is offered more than one batch, since it may have some of the documents stored
+OUT_OF_TIME, OVER_BUDGET = "out of time", "over the source's budget"
 
 
 @dataclass
@@ -51,12 +49,15 @@ class _Search:
     seen: int = 0  # results on the pages before
 
 
+_Work = _Search | list[Candidate]
+
+
 class Crawl:
     """All bookkeeping happens in the calling thread; the pool only talks to sources."""
 
     def __init__(
         self,
-        sources: Sequence[Source],
+        tallies: Sequence[Tally],
         queries: Sequence[Query],
         keyness: Mapping[str, float],
         deadline: Deadline,
@@ -64,23 +65,19 @@ class Crawl:
         most_documents: int | None,
     ) -> None:
         self.candidates: dict[str, Candidate] = {}
-        self.asked: dict[str, set[int]] = {source.name: set() for source in sources}  # query numbers
-        self.answered: Counter[str] = Counter()
-        self.faults: dict[str, str] = {}  # each source's last
-        self.out_of_time = False
+        self.tallies = {tally.source: tally for tally in tallies}
         self._queries, self._keyness, self._deadline = queries, keyness, deadline
         self._results_per_query, self._most_documents = results_per_query, most_documents
-        self._search_until = time.monotonic() + _SEARCH_SHARE * deadline.left
-        self._failures: Counter[str] = Counter()
         self._order = itertools.count()
         self._searches: defaultdict[str, list[tuple[float, int, _Search]]] = defaultdict(list)  # a heap a lane
         self._fetches: defaultdict[str, list[tuple[float, str]]] = defaultdict(list)
+        self._batches: defaultdict[Tally, dict[str, Candidate]] = defaultdict(dict)  # of sources that fetch in batches
         self._busy: Counter[str] = Counter()
-        self._running: dict[Future[Any], tuple[str, _Search | Candidate]] = {}
+        self._running: dict[Future[Any], tuple[str, _Work]] = {}
         self._finished: SimpleQueue[Future[Any]] = SimpleQueue()
         self._searches_left = self._searches_done = self._fetches_done = self._fetches_failed = 0
         self._waiting: list[Candidate] | None = None
-        for source in sources:
+        for source in self.tallies:
             for number in range(len(queries)):
                 self._plan(_Search(source, number))
 
@@ -100,22 +97,24 @@ class Crawl:
                     future = self._finished.get()
                     lane, work = self._running.pop(future)
                     self._busy[lane] -= 1
-                    text = self._settle(work, future)
+                    arrived = self._searched(work, future) if isinstance(work, _Search) else self._fetched(work, future)
                     self._dispatch(pool)
                     report(self._progress())
-                    if isinstance(work, Candidate) and not work.dropped:
-                        yield work, text
+                    yield from arrived
             finally:
                 self._deadline.cancel()
         for candidate in self._waiting or ():
             candidate.dropped = "over the limit on documents"
         for candidate in self.candidates.values():
             if not candidate.started and not candidate.dropped:
-                self.out_of_time = True
+                tally = self.tallies.get(candidate.source)
+                spent = tally and tally.batch and min(tally.requests_left, tally.documents_left) <= 0
+                if tally and not spent:
+                    tally.out_of_time = True
                 if candidate.hit.abstract:
                     yield candidate, candidate.hit.abstract
                 else:
-                    candidate.dropped = "out of time"
+                    candidate.dropped = OVER_BUDGET if spent else OUT_OF_TIME
 
     def _progress(self) -> Progress:
         if self._searches_left:
@@ -130,20 +129,39 @@ class Crawl:
     def _dispatch(self, pool: ThreadPoolExecutor) -> None:
         if not self._deadline.left:
             return
-        for lane, searches in self._searches.items():
-            while searches and self._busy[lane] < MOST_CONNECTIONS:
-                search = heapq.heappop(searches)[2]
-                late = time.monotonic() > self._search_until
-                self.out_of_time |= late
-                if late or self._given_up(search.source.name):
-                    self._searches_left -= 1
-                    continue
-                self.asked[search.source.name].add(search.query)
-                self._start(
-                    pool, lane, search, partial(search.source.search, self._queries[search.query].text, search.page)
-                )
+        self._start_searches(pool)
         if self._most_documents and not self._searches_left:
             self._admit(self._most_documents)
+        self._start_batches(pool)
+        self._start_fetches(pool)
+
+    def _start_searches(self, pool: ThreadPoolExecutor) -> None:
+        for lane, searches in self._searches.items():
+            while searches:
+                search = searches[0][2]
+                tally = self.tallies[search.source]
+                if self._busy[lane] >= (1 if tally.batch else MOST_CONNECTIONS):
+                    break
+                heapq.heappop(searches)
+                if not tally.may_search():
+                    self._searches_left -= 1
+                    continue
+                tally.asked.add(search.query)
+                tally.requests += 1
+                text = self._queries[search.query].text
+                self._start(pool, lane, search, partial(search.source.search, text, search.page))
+
+    def _start_batches(self, pool: ThreadPoolExecutor) -> None:
+        """A source's batches follow all its searches, so that its few requests fetch the most promising of all."""
+        for tally, queued in self._batches.items():
+            source, count = tally.source, int(min(tally.documents_left, _OFFERED_BATCHES * tally.batch))
+            assert isinstance(source, BatchSource)
+            if queued and count > 0 and tally.requests_left > 0 and not self._busy[source.lane(None)]:
+                best = heapq.nsmallest(count, queued.values(), key=lambda found: (-found.promise, found.hit.address))
+                tally.requests += 1
+                self._start(pool, source.lane(None), best, partial(source.fetch_batch, [found.hit for found in best]))
+
+    def _start_fetches(self, pool: ThreadPoolExecutor) -> None:
         while len(self._running) < _THREADS and (
             heads := [(heap[0], lane) for lane, heap in self._fetches.items() if self._busy[lane] < MOST_CONNECTIONS]
         ):
@@ -154,10 +172,7 @@ class Crawl:
             candidate = self.candidates[address]
             if not candidate.started:
                 candidate.started = True
-                self._start(pool, lane, candidate, partial(candidate.source.fetch, candidate.hit))
-
-    def _given_up(self, source: str) -> bool:
-        return self._failures[source] >= (_MOST_FAILURES if self.answered[source] else _MOST_FIRST_FAILURES)
+                self._start(pool, lane, [candidate], partial(_fetch_one, candidate))
 
     def _admit(self, most: int) -> None:
         """Under a limit, documents are chosen once all hits are known; each that fails makes room for the next."""
@@ -167,35 +182,62 @@ class Crawl:
             self._queue(self._waiting.pop())
 
     def _queue(self, candidate: Candidate) -> None:
-        heapq.heappush(self._fetches[candidate.source.lane(candidate.hit)], (-candidate.promise, candidate.hit.address))
+        tally, address = self.tallies.get(candidate.source), candidate.hit.address
+        if tally and tally.batch:
+            self._batches[tally][address] = candidate
+        else:
+            heapq.heappush(self._fetches[candidate.source.lane(candidate.hit)], (-candidate.promise, address))
 
-    def _start(self, pool: ThreadPoolExecutor, lane: str, work: _Search | Candidate, task: Callable[[], Any]) -> None:
+    def _start(self, pool: ThreadPoolExecutor, lane: str, work: _Work, task: Callable[[], Any]) -> None:
         future = pool.submit(task)
         self._busy[lane] += 1
         self._running[future] = lane, work
         future.add_done_callback(self._finished.put)
 
-    def _settle(self, work: _Search | Candidate, future: Future[Any]) -> str:
+    def _fetched(self, offered: list[Candidate], future: Future[Any]) -> list[tuple[Candidate, str]]:
+        """A paper that cannot be had counts with its abstract."""
+        source = offered[0].source
+        tally = self.tallies.get(source) or Tally(source, Budget(), self._deadline)
         try:
-            result, fault = future.result(), ""
+            outcomes = future.result()
         except FetchError as error:
-            result, fault = None, str(error)
-            self.out_of_time |= isinstance(error, OutOfTime)
-        if isinstance(work, Candidate):
-            work.dropped = "" if work.hit.abstract else fault
+            outcomes = {candidate.hit.address: error for candidate in offered[: tally.batch or 1]}
+            if isinstance(error, OutOfTime):
+                tally.out_of_time = True
+                for address in self._batches.pop(tally, ()):
+                    self.candidates[address].dropped = OUT_OF_TIME
+        arrived = []
+        for address, outcome in outcomes.items():
+            candidate = self.candidates[address]
+            candidate.started = True
+            self._batches.get(tally, {}).pop(address, None)
             self._fetches_done += 1
-            self._fetches_failed += bool(work.dropped)
-            return max(result or "", work.hit.abstract, key=len)
+            if isinstance(outcome, str):
+                tally.fetched += 1
+                arrived.append((candidate, max(outcome, candidate.hit.abstract, key=len)))
+                continue
+            tally.fetch_faults[str(outcome)] += 1
+            if candidate.hit.abstract:
+                arrived.append((candidate, candidate.hit.abstract))
+            else:
+                candidate.dropped = str(outcome)
+                self._fetches_failed += 1
+        return arrived
+
+    def _searched(self, search: _Search, future: Future[Any]) -> list[tuple[Candidate, str]]:
+        tally = self.tallies[search.source]
         self._searches_left -= 1
         self._searches_done += 1
-        name = work.source.name
-        self._failures[name] = self._failures[name] + 1 if fault else 0
-        if fault:
-            self.faults[name] = self.faults.get(name, fault) if fault in _CONSEQUENCES else fault
+        try:
+            results = future.result()
+        except FetchError as error:
+            tally.out_of_time |= isinstance(error, OutOfTime)
+            tally.searched(str(error))
         else:
-            self.answered[name] += 1
-            self._take(work, result)
-        return ""
+            tally.searched("")
+            tally.hits += len(results.hits)
+            self._take(search, results)
+        return []
 
     def _take(self, search: _Search, results: Results) -> None:
         new = 0
@@ -204,6 +246,7 @@ class Crawl:
                 words = set(WORD.findall(f"{hit.title} {hit.snippet}".lower()))
                 relevance = math.fsum(self._keyness.get(word, 0) for word in words) / math.sqrt(len(words) + 10)
                 self.candidates[hit.address] = Candidate(hit, search.source, relevance)
+                self.tallies[search.source].found += 1
             candidate = self.candidates[hit.address]
             if search.query not in candidate.ranks:
                 new += 1
@@ -214,3 +257,7 @@ class Crawl:
         seen = search.seen + len(results.hits)
         if results.more and new and seen < self._results_per_query:
             self._plan(_Search(search.source, search.query, search.page + 1, seen))
+
+
+def _fetch_one(candidate: Candidate) -> dict[str, str]:
+    return {candidate.hit.address: candidate.source.fetch(candidate.hit)}

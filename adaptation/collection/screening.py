@@ -1,4 +1,4 @@
-"""Deciding which fetched documents join the corpus: language verification and duplicate removal."""
+"""Deciding which fetched documents join the corpus: by their language, their topic and what they repeat."""
 
 import hashlib
 import zlib
@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from adaptation.arrays import Ints
+from adaptation.collection.topic import Topic
 from adaptation.ngram.sentences import MARKERS
 from adaptation.text.languages.profile import Profile
 
@@ -21,15 +22,18 @@ _MOST_OVERLAP = 0.8
 class Screen:
     """Judges documents in turn. Of two that repeat each other, the first stays."""
 
-    def __init__(self, words: Sequence[str], profile: Profile) -> None:
-        self._profile = profile
+    def __init__(self, words: Sequence[str], profile: Profile, slides: Ints) -> None:
+        self._profile, self._topic = profile, Topic(words, profile, slides)
         self._common = np.array([word in profile.common_words for word in words])
         self._hashes = np.array([zlib.crc32(word.encode()) for word in words], np.uint64)
         self._whole: set[bytes] = set()
         self._shingles: set[int] = set()
 
-    def objection(self, tokens: Ints, language: str | None) -> str:
-        """Why the document is dropped, or an empty string. `language` is what its text was identified as."""
+    def objection(self, tokens: Ints, language: str | None, named: bool = False) -> str:
+        """Why the document is dropped, or an empty string.
+
+        `language` is what its text was identified as. One that the user has `named` need not be like the slides.
+        """
         words = tokens[tokens >= len(MARKERS)]
         if len(words) < _LEAST_WORDS:
             return "too little text"
@@ -38,6 +42,8 @@ class Screen:
             return f"other language ({language})"
         if self._common[words].mean() < LEAST_COMMON_SHARE:
             return "too few topic-independent words"
+        if not named and not self._topic.includes(words):
+            return "unrelated to the slides"
         return self._repetition(words)
 
     def _repetition(self, words: Ints) -> str:

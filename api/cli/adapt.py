@@ -2,10 +2,12 @@
 
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from adaptation.errors import require_file
 from adaptation.settings import Settings
 from api.cli.console import Console
+from api.cli.contact import remembered_contact, with_contact
 from api.cli.parser import Commands, Options, Parser, amount, amounts, command, positive
 
 if TYPE_CHECKING:
@@ -43,6 +45,7 @@ def add_settings(parser: Parser) -> None:
     add("--max-time", type=amount, metavar="SECONDS", help="for searching and fetching (default: 600)")
     add("--max-documents", type=positive, metavar="N", help="fetch only the N most promising results")
     add("--max-queries", type=positive, metavar="N", help=f"default: {Settings.max_queries}")
+    add("--metered-requests", type=positive, metavar="N", help="to brave and to openalex (default: 40 and 20)")
     add("--cache-days", type=amount, metavar="DAYS", help="how long fetched text is reused; 0 for never (default: 30)")
     add("--books", type=Path, metavar="DIR", help="from `books import` (default: estimates from wordfreq)")
     add("--order", type=positive, metavar="N", help="of the lecture's n-grams, 2 to 5 (default: 4)")
@@ -52,6 +55,7 @@ def add_settings(parser: Parser) -> None:
 
 def settings_from(options: Options) -> Settings:
     given = {field.name: getattr(options, field.name, None) for field in fields(Settings)}
+    given["contact"] = given["contact"] or remembered_contact()
     return Settings.preset(
         options.preset or "default", **{name: given[name] for name in given if given[name] is not None}
     )
@@ -62,7 +66,10 @@ def run(options: Options, console: Console) -> None:
 
     settings = settings_from(options)
     settings = replace(settings, sources=(*settings.sources, *(f"url:{url}" for url in options.urls or ())))
-    model = adapt(options.slides, options.out, settings, console.report)
+    for path in options.slides:  # a mistyped name should not wait behind a question
+        if not path.exists():
+            require_file(path)
+    model = adapt(options.slides, options.out, with_contact(settings, console), console.report)
     console.warn(model.warnings)
     console.result(summary(model))
 
@@ -76,8 +83,19 @@ def summary(model: "LectureModel") -> str:
         "Queries": f"{counts['queries']:,}",
         "Documents": f"{counts['documents_kept']:,} kept, {counts['documents_dropped']:,} dropped"
         + f" ({reasons})" * bool(reasons),
+        "Sources": f"\n{'':<12}".join(map(_source_line, counts["sources"])) or "none",
         "Vocabulary": f"{counts['vocabulary']:,} words, {counts['new_words']:,} of them new to the background",
         "New terms": f"{counts['terms']:,}" + f" ({terms}, ...)" * bool(terms),
         "Time": f"{sum(model.manifest['seconds'].values()):.0f} s",
     }
     return "\n".join(f"{name + ':':<12}{value}" for name, value in lines.items())
+
+
+def _source_line(given: dict[str, Any]) -> str:
+    parts = [f"{given['kept']:,} kept"]
+    if given["full_texts"] is not None:
+        parts.append(f"{given['full_texts']:,} of them full papers")
+    if given["allowance"]:
+        parts.append(f"{given['requests']:,} of at most {given['allowance']:,} metered requests")
+    line = f"{given['source']}: {', '.join(parts)}"
+    return f"{line}; it {given['shortfall']}" if given["shortfall"] else line

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from adaptation.errors import PrelectError
 from api.cli.adapt import add_settings, settings_from
 from api.cli.console import Console
+from api.cli.contact import warn_of_no_contact
 from api.cli.parser import Commands, Options, Parser, amount, command, positive
 from api.cli.transcribe import plan_of, recognition_options
 
@@ -160,6 +161,7 @@ def serve(options: Options, console: Console) -> None:
     if link:
         console.result(f"Sign in as operator with this link, which works once: {url}/signin/{link}")
 
+    warn_of_no_contact(service.config.settings, console)
     log_as_json()
     loops = Loops(service)
     loops.start_upkeep()
@@ -195,6 +197,7 @@ def work(options: Options, console: Console) -> None:
         raise PrelectError("a worker needs a broker; give --broker-url redis://host:6379/0 here and to `prelect serve`")
     service = open_service(options)
     broker, loops = Broker(service), Loops(service)
+    warn_of_no_contact(service.config.settings, console)
     log_as_json()
     loops.start_upkeep()
     loops.start(broker.dispatch, 2)  # so that work goes on while the server is down

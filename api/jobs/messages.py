@@ -8,6 +8,8 @@ from api.service.errors import Refusal
 
 def for_users(service: Service, message: str) -> str:
     message = re.sub(rf"{re.escape(str(service.store.root))}/lectures/\w+/\w+/(?:\d+/)?", "", message)
+    message = message.replace("give one with --contact", "an operator can start the service with --contact")
+    message = message.replace("a larger --max-time finds", "slides that come earlier find")
     message = message.replace("use --engine", "an operator can start the service with --engine")
     message = message.replace("with --track", "under “several sound tracks”, or with the API's field track")
     message = message.replace("with --language", "as the lecture's language")

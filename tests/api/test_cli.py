@@ -28,7 +28,7 @@ def test_adapt_over_http_ends_with_a_summary(prelect, sites, tmp_path, monkeypat
         "--max-documents",
         1,
         "--url",
-        f"{site.url}/doc/77",
+        f"{site.documents.url}/doc/77",
     )
     outcome = prelect("adapt", tmp_path / "slides.pdf", "--out", tmp_path / "model", *options)
     assert outcome.status == 0 and "searching" in outcome.err

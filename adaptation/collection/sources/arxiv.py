@@ -1,4 +1,7 @@
-"""arXiv: abstracts from its search, and full papers as far as its rate limit allows."""
+"""arXiv: abstracts from its search, and full papers as far as its crawl delay allows.
+
+The API is on export.arxiv.org, whose robots.txt forbids everything else. The papers come from arxiv.org.
+"""
 
 from urllib.parse import urlsplit
 from xml.etree import ElementTree
@@ -11,12 +14,18 @@ from adaptation.collection.web.transport import Reply
 
 INTERVAL = 3.0  # and one connection
 _PAGE_SIZE = 50
+_PAPERS = "https://arxiv.org"
+
+
+def _is_arxiv(url: str) -> bool:
+    return f".{urlsplit(url).hostname}".endswith(".arxiv.org")
 
 
 class ArxivSource(WebSource):
     def __init__(self, url: str, language: str, web: Web) -> None:
         super().__init__("arxiv", url or "https://export.arxiv.org", "/api/query", web)
         self._refused = False
+        self._papers = _PAPERS if _is_arxiv(self.url) else self.home  # a mirror has its own
         web.site(self.url, INTERVAL, connections=1)
 
     def search(self, query: str, page: int) -> Results:
@@ -33,6 +42,7 @@ class ArxivSource(WebSource):
         if self._refused:
             raise FetchError("arXiv refused an earlier download", 403)
         try:
+            self.web.site(hit.key or self._papers, INTERVAL, connections=1)
             return super().fetch(hit)
         except FetchError as error:
             self._refused |= error.status == 403  # arXiv treats further requests as an attack
@@ -55,6 +65,6 @@ class ArxivSource(WebSource):
         )
         link = entry.find("{*}link[@title='pdf']")
         paper = "" if link is None else link.get("href", "")
-        if (urlsplit(paper).hostname or "").endswith("arxiv.org"):  # programs are asked to use the export host
-            paper = self.home + urlsplit(paper).path
+        if _is_arxiv(paper):
+            paper = self._papers + urlsplit(paper).path
         return Hit(address, title, abstract[:300], paper, f"{title}\n\n{abstract}")

@@ -1,10 +1,10 @@
 """What every source of documents offers."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from adaptation.collection.web.errors import FetchError
 from adaptation.collection.web.transport import Reply
@@ -25,11 +25,22 @@ class Results:
     more: bool  # whether the next page may have hits
 
 
+@dataclass(frozen=True)
+class Budget:
+    """What one lecture may ask of a source. None is no limit."""
+
+    requests: int | None = None  # to the service itself
+    documents: int | None = None
+    metered: bool = False  # whether requests cost money, or come out of an allowance
+
+
 class Source(Protocol):
     """Both methods are called from several threads, and raise `FetchError` for whatever goes wrong outside."""
 
     name: str  # as recorded in the manifest: no key or password
+    label: str  # as people are told of it: no path either
     remote: bool  # whether queries leave the machine
+    budget: Budget
 
     def lane(self, hit: Hit | None) -> str:
         """The site that fetching this hit, or searching, keeps busy."""
@@ -39,6 +50,19 @@ class Source(Protocol):
 
     def fetch(self, hit: Hit) -> str:
         """The document's main text."""
+
+
+@runtime_checkable
+class BatchSource(Source, Protocol):
+    """One that gives many documents in one request, under the same rate limit as its searches."""
+
+    batch: int  # documents a request
+
+    def capacity(self) -> float:
+        """How many more requests the time allows."""
+
+    def fetch_batch(self, hits: Sequence[Hit]) -> dict[str, str | FetchError]:
+        """By address, the text or the fault of the first hits, as many as one request gives, and at least one."""
 
 
 def json_object(reply: Reply) -> dict[str, Any]:

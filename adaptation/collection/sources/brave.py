@@ -4,7 +4,7 @@ import html
 import os
 import re
 
-from adaptation.collection.sources.base import Hit, Results, json_object, plain, well_formed
+from adaptation.collection.sources.base import Budget, Hit, Results, json_object, plain, well_formed
 from adaptation.collection.sources.pages import WebSource, query_words
 from adaptation.collection.web.client import Web
 from adaptation.collection.web.errors import FetchError, TryLater
@@ -17,6 +17,8 @@ _LANGUAGES = {"pt": "pt-pt", "sh": "hr"}
 
 
 class BraveSource(WebSource):
+    budget = Budget(requests=40, metered=True)  # 20 cents, at $5 for 1,000
+
     def __init__(self, url: str, language: str, web: Web) -> None:
         super().__init__("brave", url or "https://api.search.brave.com", "/res/v1/web/search", web)
         key = os.environ.get("PRELECT_BRAVE_KEY", "").strip()

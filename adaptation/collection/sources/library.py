@@ -7,7 +7,7 @@ from pathlib import Path
 
 import tantivy
 
-from adaptation.collection.sources.base import Hit, Results
+from adaptation.collection.sources.base import Budget, Hit, Results
 from adaptation.errors import PrelectError
 from adaptation.files import read_manifest, write_manifest
 from adaptation.text.identification import identify
@@ -68,10 +68,11 @@ def write_library(folder: Path, entries: Iterable[Entry]) -> int:
 
 class LibrarySource:
     remote = False
+    budget = Budget()
 
     def __init__(self, folder: Path, language: str) -> None:
         read_manifest(folder, KIND, VERSION, "library build")
-        self.name = f"library:{folder}"
+        self.name, self.label = f"library:{folder}", f"the library {folder.absolute().name}"
         self._damaged = PrelectError(f"the library {folder} is damaged; run `prelect library build` again")
         try:
             index = tantivy.Index.open(str(folder / "index"))

@@ -4,7 +4,7 @@ import os
 from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
-from adaptation.collection.sources.base import Hit, Results, json_object, plain, well_formed
+from adaptation.collection.sources.base import Budget, Hit, Results, json_object, plain, well_formed
 from adaptation.collection.sources.pages import WebSource, query_words
 from adaptation.collection.web.client import Web
 from adaptation.collection.web.errors import FetchError
@@ -16,6 +16,8 @@ _PAGE_SIZE = 50
 
 class OpenAlexSource(WebSource):
     """A `filter` in the address narrows the search, as in `?filter=primary_location.source.type:conference`."""
+
+    budget = Budget(requests=20, metered=True)  # a free key has 1,000 searches a day
 
     def __init__(self, url: str, language: str, web: Web) -> None:
         super().__init__("openalex", url or "https://api.openalex.org", "/works", web)

@@ -4,7 +4,7 @@ import re
 from urllib.parse import urlsplit
 
 from adaptation.collection.extraction import main_text
-from adaptation.collection.sources.base import Hit, Results
+from adaptation.collection.sources.base import Budget, Hit, Results
 from adaptation.collection.web.client import Web
 from adaptation.collection.web.errors import FetchError
 from adaptation.collection.web.guard import site_of
@@ -17,6 +17,7 @@ class WebSource:
     """`endpoint` completes an address that does not end in it already."""
 
     remote = True
+    budget = Budget()
 
     def __init__(self, kind: str, url: str, endpoint: str, web: Web) -> None:
         try:
@@ -31,6 +32,8 @@ class WebSource:
         self.url = parts._replace(path=path, fragment="").geturl()
         self.home = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}"
         self.name = f"{kind}:{self.home}{path}"
+        self.label = self._host.removeprefix("api.").removeprefix("export.")
+        self.label = self.label if kind in self.label else f"{kind} at {self.label}"
         self.web = web
 
     def lane(self, hit: Hit | None) -> str:

@@ -1,49 +1,105 @@
-"""Wikipedia, or another MediaWiki with the TextExtracts extension."""
+"""Wikipedia, or any other MediaWiki. One request gives the source of up to 50 articles."""
 
 import html
 import re
+from collections.abc import Sequence
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, urlsplit
 
-from adaptation.collection.sources.base import Hit, Results, json_object, plain, well_formed
+from adaptation.collection.sources.base import Budget, Hit, Results, json_object, plain, well_formed
 from adaptation.collection.sources.pages import WebSource, query_words
 from adaptation.collection.web.client import Web, retry_after
 from adaptation.collection.web.errors import FetchError, TryLater
 from adaptation.collection.web.transport import Reply
+from adaptation.errors import Unreadable
+from adaptation.isolation import isolated
 
-INTERVAL = 60 / 190  # Wikimedia allows 200 requests a minute
+# Wikimedia allows one request at a time: 200 a minute with a contact in the User-Agent, and 10 without.
+INTERVAL = 60 / 190
+ANONYMOUS_INTERVAL, _ANONYMOUS_BURST = 61 / 10, 10
 _PAGE_SIZE = 50
 _PASSING = ("maxlag", "ratelimited", "cirrussearch-too-busy-error", "cirrussearch-backend-error")
+_USUAL_PATH = "/w/api.php"
+_PARSING_SECONDS, _PARSING_MEMORY = 20, 700 << 20
 
 
 class WikipediaSource(WebSource):
+    batch = 50
+    budget = Budget(requests=145, documents=2500)
+
     def __init__(self, url: str, language: str, web: Web) -> None:
-        super().__init__("wikipedia", url or f"https://{language}.wikipedia.org", "/w/api.php", web)
-        web.site(self.url, INTERVAL)
+        super().__init__("wikipedia", url or f"https://{language}.wikipedia.org", _USUAL_PATH, web)
+        self._path_is_guessed = bool(url) and ".php" not in url
+        if web.identified:
+            self._site = web.site(self.url, INTERVAL, connections=1)
+        else:
+            self._site = web.site(self.url, ANONYMOUS_INTERVAL, connections=1, burst=_ANONYMOUS_BURST)
+
+    def capacity(self) -> float:
+        return self._site.capacity()
 
     def search(self, query: str, page: int) -> Results:
+        """A MediaWiki without Wikipedia's search extension looks only at titles, unless it is told otherwise."""
         words = " ".join(query_words(query))[:300]
-        answer = self._call(list="search", srsearch=words, srlimit=_PAGE_SIZE, sroffset=page * _PAGE_SIZE)
+        answer = self._call(
+            list="search",
+            srsearch=words,
+            srwhat="text",
+            srprop="snippet",
+            srlimit=_PAGE_SIZE,
+            sroffset=page * _PAGE_SIZE,
+        )
         with well_formed():
             return Results(tuple(map(self._hit, answer["query"]["search"])), "continue" in answer)
 
     def fetch(self, hit: Hit) -> str:
-        answer = self._call(prop="extracts", explaintext=1, exsectionformat="plain", redirects=1, titles=hit.title)
+        text = self.fetch_batch([hit])[hit.address]
+        if isinstance(text, FetchError):
+            raise text
+        return text
+
+    def fetch_batch(self, hits: Sequence[Hit]) -> dict[str, str | FetchError]:
+        """Where the reply would be too large, it lacks some articles' text, and they are left for the next one."""
+        wanted = {hit.key: hit.address for hit in hits[: self.batch]}
+        answer = self._call(prop="revisions", rvprop="content", rvslots="main", pageids="|".join(wanted))
         with well_formed():
-            (article,) = answer["query"]["pages"]
-            if "extract" not in article:
-                raise FetchError("no such article")
-            # Extracts keep each formula's TeX source, on lines of its own that are indented.
-            return re.sub(r"(?:\n[ \t].*)+\n?|\{\\displaystyle.*", " ", plain(article["extract"]))
+            pages = [page for page in answer["query"]["pages"] if page.get("revisions")]
+            sources = {str(page["pageid"]): _source(page["revisions"][0]) for page in pages}
+        found = {address: _text(sources[key]) for key, address in wanted.items() if key in sources}
+        if found and "continue" in answer:
+            return found
+        return dict.fromkeys(wanted.values(), FetchError("no such article")) | found
 
     def _hit(self, found: dict[str, Any]) -> Hit:
         title = plain(found["title"])
         snippet = html.unescape(re.sub("<[^>]*>", "", plain(found.get("snippet"))))
-        return Hit(f"{self.home}/wiki/{quote(title.replace(' ', '_'))}", title, snippet)
+        folder = urlsplit(self.url).path.rpartition("/")[0]
+        articles = "/wiki/" if folder == "/w" else f"{folder}/index.php?title="
+        return Hit(f"{self.home}{articles}{quote(title.replace(' ', '_'))}", title, snippet, str(int(found["pageid"])))
 
     def _call(self, **parameters: str | int) -> dict[str, Any]:
         common: dict[str, str | int] = {"action": "query", "format": "json", "formatversion": 2, "maxlag": 5}
-        return self.web.service(self.url, common | parameters, _answer)
+        try:
+            return self.web.service(self.url, common | parameters, _answer)
+        except FetchError as error:
+            if error.status != 404 or not self._path_is_guessed:
+                raise
+        self.url, self._path_is_guessed = self.url.replace(_USUAL_PATH, "/api.php"), False  # as it is installed
+        return self._call(**parameters)
+
+
+def _source(revision: dict[str, Any]) -> str:
+    """Slots came with MediaWiki 1.32."""
+    return plain(revision.get("slots", {}).get("main", revision).get("content"))
+
+
+def _text(source: str) -> str | FetchError:
+    from adaptation.collection.wikitext import article_text
+
+    try:
+        return str(isolated(article_text, source.encode(), _PARSING_SECONDS, _PARSING_MEMORY))
+    except Unreadable as fault:
+        return FetchError(f"the article {fault.cause}")
 
 
 def _answer(reply: Reply) -> dict[str, Any]:
@@ -51,7 +107,7 @@ def _answer(reply: Reply) -> dict[str, Any]:
     if "error" in answer:
         with well_formed():
             code = re.sub(r"[^\w-]", "", answer["error"]["code"])[:60]
-        raise (
-            TryLater(f"error {code}", wait=retry_after(reply) or 5) if code in _PASSING else FetchError(f"error {code}")
-        )
+        if code in _PASSING:
+            raise TryLater(f"error {code}", 429 if code == "ratelimited" else None, retry_after(reply) or 5)
+        raise FetchError(f"error {code}")
     return answer

@@ -4,7 +4,7 @@ import threading
 from pathlib import Path
 
 from adaptation.collection.extraction import main_text
-from adaptation.collection.sources.base import Hit, Results
+from adaptation.collection.sources.base import Budget, Hit, Results
 from adaptation.collection.sources.pages import query_words
 from adaptation.collection.web.errors import FetchError
 from adaptation.errors import PrelectError, require_file
@@ -15,6 +15,7 @@ _MOST_BYTES = 20 << 20
 
 class ZimSource:
     remote = False
+    budget = Budget()
 
     def __init__(self, path: Path) -> None:
         try:
@@ -26,7 +27,7 @@ class ZimSource:
             self._archive = libzim.Archive(path)
         except RuntimeError:
             raise PrelectError(f"{path} is damaged or is not a ZIM file; download it again") from None
-        self.name = f"zim:{path}"
+        self.name, self.label = f"zim:{path}", path.name
         self._libzim, self._file = libzim, path.name
         self._lock = threading.Lock()  # libzim's searches are not thread-safe
 

@@ -12,6 +12,7 @@ from urllib.parse import urlencode, urljoin, urlsplit
 
 from protego import Protego
 
+from adaptation.collection.web.contact import is_contact
 from adaptation.collection.web.errors import FetchError, OutOfTime, TryLater
 from adaptation.collection.web.guard import AddressGuard, site_of
 from adaptation.collection.web.sites import LONGEST_WAIT, MOST_CONNECTIONS, Deadline, Pacer, Site
@@ -45,6 +46,7 @@ class Web:
     ) -> None:
         self.deadline = deadline
         self.limits = limits or Limits()
+        self.identified = is_contact(contact)
         self._pacer = pacer
         contact = "".join(letter for letter in contact if letter.isascii() and letter.isprintable())
         agent = f"{PRODUCT}/{version('prelect')} ({contact or 'no contact set'}) requests/{version('requests')}"
@@ -54,12 +56,17 @@ class Web:
         self._robots: dict[str, Protego | str] = {}  # a string is why nothing may be fetched
         self._robots_locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
 
-    def site(self, url: str, interval: float = 0.0, connections: int = MOST_CONNECTIONS) -> Site:
-        """The first call for a site sets its number of connections."""
+    def site(self, url: str, interval: float = 0.0, connections: int = MOST_CONNECTIONS, burst: int = 1) -> Site:
+        """The first call for a site sets its number of connections and its burst."""
+        name = site_of(url)
         with self._lock:
-            site = self._sites.setdefault(name := site_of(url), Site(name, self.deadline, connections, self._pacer))
+            site = self._sites.setdefault(name, Site(name, self.deadline, connections, self._pacer, burst))
             site.interval = max(site.interval, interval)
             return site
+
+    def throttled(self, host: str) -> bool:
+        """Whether it has answered that requests came too fast."""
+        return host in self._sites and self._sites[host].throttled > 0
 
     def page(self, url: str) -> Reply:
         """A stranger's page. The guard and robots.txt apply again after every redirect."""
@@ -169,6 +176,7 @@ class Web:
                 with site.turn():
                     result = parse(self._exchange(transport, url, headers, robots))
             except TryLater as error:
+                site.throttled += error.status == 429
                 pause = self.limits.backoff * 2**attempt
                 if error.wait is not None or error.status in (429, 503):
                     site.hold(max(error.wait or 0, pause))

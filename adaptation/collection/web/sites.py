@@ -1,7 +1,9 @@
 """Politeness toward one site: few connections, pauses, back-off, and giving up."""
 
+import math
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Protocol
@@ -10,6 +12,7 @@ from adaptation.collection.web.errors import FetchError, OutOfTime
 
 MOST_CONNECTIONS = 2
 LONGEST_WAIT = 120.0  # seconds; a site that asks for more is left alone
+_USABLE_SHARE = 0.95  # of the time left; a request that starts later would hardly be answered
 _MOST_FAILURES = 6  # requests in a row that failed on the site's side
 
 
@@ -43,15 +46,29 @@ class Pacer(Protocol):
 
 
 class Site:
-    """`pacer` makes the limits hold together with other processes."""
+    """`pacer` makes the limits hold together with other processes.
 
-    def __init__(self, name: str, deadline: Deadline, connections: int, pacer: Pacer | None) -> None:
-        self.interval = 0.0  # least seconds between the starts of two requests
+    Where a limit counts requests in a window, `burst` is their number, and they need not be spread over it.
+    """
+
+    def __init__(self, name: str, deadline: Deadline, connections: int, pacer: Pacer | None, burst: int = 1) -> None:
+        self.interval = 0.0  # least seconds between the starts of two requests, on average over a burst
+        self.throttled = 0  # replies with HTTP 429
         self._name, self._deadline, self._pacer, self._most_connections = name, deadline, pacer, connections
         self._connections = threading.Semaphore(connections)
         self._lock = threading.Lock()
-        self._last_start = self._held_until = -float("inf")
+        self._held_until = -math.inf
+        burst = 1 if pacer else burst  # a pacer knows only the next start
+        self._starts = deque([-math.inf] * burst, burst)
         self._failures = 0
+
+    def capacity(self) -> float:
+        """How many more requests its rate limit allows before the deadline."""
+        with self._lock:
+            window, now = self.interval * len(self._starts), time.monotonic()
+            waits = [max(start + window, self._held_until, now) - now for start in self._starts]
+        seconds = _USABLE_SHARE * self._deadline.left
+        return sum(math.ceil(max(seconds - wait, 0) / window) for wait in waits) if window else math.inf
 
     @contextmanager
     def turn(self) -> Iterator[None]:
@@ -70,13 +87,14 @@ class Site:
         with self._lock:
             if self._failures >= _MOST_FAILURES:
                 raise FetchError("site given up after repeated failures")
-            if (wait := max(self._last_start + self.interval, self._held_until) - time.monotonic()) > 0:
+            free_at = max(self._starts[0] + self.interval * len(self._starts), self._held_until)
+            if (wait := free_at - time.monotonic()) > 0:
                 return wait
             outcome = (
                 self._pacer.take(self._name, self.interval, self._most_connections) if self._pacer else lambda: None
             )
             if callable(outcome):
-                self._last_start = time.monotonic()
+                self._starts.append(time.monotonic())
             return outcome
 
     def hold(self, seconds: float) -> None:

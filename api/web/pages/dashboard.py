@@ -8,6 +8,7 @@ from fastapi import APIRouter, Request, Response
 from sqlalchemy import ColumnElement, func, or_, select, true
 from starlette.concurrency import run_in_threadpool
 
+from adaptation.collection.web.contact import COST, lacks_contact
 from api.service import lectures
 from api.service.access import User
 from api.service.errors import Invalid
@@ -60,6 +61,7 @@ def home(
         found, total = stored.page(session, [user.sees, tabs[show], matches], order, _PAGE, offset)
         counts = {name: stored.count(session, [user.sees, condition]) for name, condition in tabs.items()}
         views = lecture_views(request, session, found)
+    settings = service.config.settings
     imported = {
         name: text for name in Imported.model_fields if (text := request.query_params.get(name, "")).isdecimal()
     }
@@ -67,6 +69,7 @@ def home(
         request,
         "dashboard.html",
         imported=imported,
+        contact_cost=COST if user.role == "operator" and lacks_contact(settings.sources, settings.contact) else "",
         lectures=views,
         counts=counts,
         show=show,

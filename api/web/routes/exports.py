@@ -26,7 +26,7 @@ _large = threading.Semaphore(2)
 
 @router.get("/lectures/{lecture_id}/export/{name}", response_class=Response, responses=_TYPES)
 def export_model(service: App, user: KeyHolder, lecture_id: str, name: ExportName) -> Response:
-    """Cut to its target's limits: whisper-prompt, hotwords, amazon, azure, google, deepgram, sherpa, kaldi or text."""
+    """One of whisper-prompt, hotwords, amazon, azure, google, deepgram, sherpa, kaldi, vosk and text."""
     with service.database.read() as session:
         lecture = find_lecture(session, user, lecture_id)
         model, kind = versions.model_path(service, versions.in_use(session, lecture)), FORMATS[name]

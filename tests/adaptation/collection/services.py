@@ -1,5 +1,9 @@
-"""Stand-ins for the search services. Each knows 60 documents on osmosis, and none on anything else."""
+"""Stand-ins for the search services, with their real robots.txt and limits.
 
+Each knows 60 documents on osmosis, and none on anything else.
+"""
+
+from benchmarks.service_rules import RULES, Enforcer
 from tests.builders import column, pdf
 from tests.standin import Answer, page
 
@@ -39,16 +43,18 @@ class Wikipedia:
     path, query, error = "/w/api.php", "srsearch", {"error": {"code": "cirrussearch-query-too-long", "info": "long"}}
 
     def answer(self, form, home):
-        if "titles" in form:
-            formula = "\n  \n    x\n  {\\displaystyle x}\n  \n"
-            return {
-                "query": {"pages": [{"title": form["titles"], "extract": text(form["titles"].split()[1]) + formula}]}
-            }
+        if "pageids" in form:
+            numbers = [int(number) for number in form["pageids"].split("|")]
+            assert len(numbers) <= 50
+            return {"query": {"pages": [self.article(number) for number in numbers]}}
         numbers = matching(form["srsearch"], int(form["sroffset"]), int(form["srlimit"]))
         more = {"continue": {"sroffset": numbers[-1] + 1}} if numbers and numbers[-1] < COUNT - 1 else {}
-        return more | {
-            "query": {"search": [{"title": f"Part {n}", "snippet": "<span>Osmosis</span>"} for n in numbers]}
-        }
+        hits = [{"title": f"Part {n}", "pageid": n, "snippet": "<span>Osmosis</span>"} for n in numbers]
+        return more | {"query": {"search": hits}}
+
+    def article(self, number):
+        content = "{{Infobox|name=zz}}\n" + text(number) + "<math>\\displaystyle x</math><ref>zz</ref>"
+        return {"pageid": number, "revisions": [{"slots": {"main": {"content": content}}}]}
 
 
 def feed(total, entries):
@@ -63,8 +69,8 @@ class Arxiv:
     def answer(self, form, home):
         numbers = matching(form["search_query"], int(form["start"]), int(form["max_results"]))
         entry = """<entry><id>http://arxiv.org/abs/{0}</id><title>Part
-            {0}</title><summary>{1}</summary><link title="pdf" href="http://arxiv.org/pdf/{0}"/></entry>"""
-        return feed(COUNT * bool(numbers), "".join(entry.format(number, text(number)) for number in numbers))
+            {0}</title><summary>{1}</summary><link title="pdf" href="{2}/pdf/{0}"/></entry>"""
+        return feed(COUNT * bool(numbers), "".join(entry.format(number, text(number), home) for number in numbers))
 
 
 class Openalex:
@@ -107,7 +113,17 @@ class Brave:
 SERVICES = {"searxng": Searxng(), "wikipedia": Wikipedia(), "arxiv": Arxiv(), "openalex": Openalex(), "brave": Brave()}
 
 
+def enforce(site, service):
+    site.enforcer = Enforcer(RULES[service])
+    site.routes["/robots.txt"] = RULES[service].robots
+
+
 def start(sites, kind):
-    site, service = sites({"*": documents}), SERVICES[kind]
-    site.routes[service.path] = lambda request: Answer(service.answer(request.form, site.url))
+    """The service. What it finds is on its `documents` site, which for arXiv is arxiv.org with that host's rules."""
+    site, service = sites(), SERVICES[kind]
+    site.documents = sites({"*": documents})
+    site.routes[service.path] = lambda request: Answer(service.answer(request.form, site.documents.url))
+    enforce(site, kind)
+    if kind == "arxiv":
+        enforce(site.documents, "arxiv papers")
     return site

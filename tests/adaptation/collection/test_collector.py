@@ -6,7 +6,6 @@ from adaptation import Settings
 from adaptation.collection import collector
 from adaptation.collection.cache import FILE, Cache
 from adaptation.collection.queries import select_queries
-from adaptation.collection.sources import arxiv
 from adaptation.model_folder import Slide
 from adaptation.progress import silent
 from adaptation.seeds import Seeds
@@ -17,7 +16,7 @@ from tests.adaptation.collection import services
 from tests.paths import EXAMPLES
 from tests.standin import Answer, page
 
-STORY = " ".join((EXAMPLES / "library/light-reactions.md").read_text().split()[4:])
+STORY = "Osmosis comes later. " + " ".join((EXAMPLES / "library/light-reactions.md").read_text().split()[4:])
 
 
 def seeds_of(text, language="en"):
@@ -80,6 +79,7 @@ def test_every_dropped_document_has_its_reason(sites, collect):
         "/near": (page(STORY + " Thanks for reading."), "near-duplicate"),
         "/french": (page(french), "other language (fr)"),
         "/list": (page("chlorophyll stroma lumen granum " * 9), "too few topic-independent words"),
+        "/other": (page((EXAMPLES / "library/off-topic.txt").read_text()), "unrelated to the slides"),
         "/short": (page("Not found"), "too little text"),
         "/gone": (None, "HTTP 404"),
         "/broken": (b"%PDF-1.4 oops", "the file is a damaged PDF"),
@@ -99,9 +99,9 @@ def test_fifty_results_a_query(sites, collect):
 
 def test_a_limit_fetches_the_most_promising_and_replaces_failures(sites, collect):
     site = services.start(sites, "searxng")
-    site.routes["/doc/1"] = Answer(status=404)
+    site.documents.routes["/doc/1"] = Answer(status=404)
     collection = collect(f"searxng:{site.url}", max_documents=3)
-    assert {request.path for request in site.requests if "/doc/" in request.path} == {f"/doc/{n}" for n in range(4)}
+    assert {request.path for request in site.documents.requests} == {"/robots.txt", *(f"/doc/{n}" for n in range(4))}
     assert sum(record.reason == "over the limit on documents" for record in collection.records) == 46
 
 
@@ -113,8 +113,7 @@ def test_the_time_limit_keeps_what_has_arrived(sites, collect):
     assert "--max-time" in collection.warnings[0]
 
 
-def test_abstracts_stand_in_for_papers_that_are_not_reached(sites, collect, monkeypatch):
-    monkeypatch.setattr(arxiv, "INTERVAL", 30)
+def test_abstracts_stand_in_for_papers_that_are_not_reached(sites, collect):
     collection = collect(f"arxiv:{services.start(sites, 'arxiv').url}", max_time=5)
     assert texts(collection)[0] == spoken(f"Part 0 {services.text(0)}")
 
@@ -129,7 +128,7 @@ def test_a_source_that_does_not_answer(collect):
 def test_private_results_need_the_flag(sites, collect):
     site = services.start(sites, "searxng")
     collection = collect(f"searxng:{site.url}", allow_networks=[])
-    assert {request.path for request in site.requests} == {"/search"}
+    assert site.documents.requests == []
     assert "--allow-network" in collection.warnings[0]
 
 
@@ -149,12 +148,12 @@ def test_an_interrupted_crawl_resumes_and_a_rerun_asks_nothing(sites, collect):
     site = services.start(sites, "searxng")
     with pytest.raises(KeyboardInterrupt):
         collect(f"searxng:{site.url}", cache_days=1, report=interrupt)
-    site.requests.clear()
+    site.documents.requests.clear()
     resumed = collect(f"searxng:{site.url}", cache_days=1)
-    assert 0 < sum("/doc/" in request.path for request in site.requests) <= 30
-    site.requests.clear()
+    assert 0 < sum("/doc/" in request.path for request in site.documents.requests) <= 30
+    before = len(site.requests), len(site.documents.requests)
     assert collect(f"searxng:{site.url}", cache_days=1).records == resumed.records
-    assert site.requests == []
+    assert (len(site.requests), len(site.documents.requests)) == before
     assert (
         texts(collect(f"searxng:{site.url}", cache_days=1, allow_networks=[])) == []
     )  # the cache is no way around the guard
@@ -166,3 +165,47 @@ def test_the_cache_expires_and_outlives_damage(tmp_path):
         cache = Cache(tmp_path / FILE, days)
         assert cache.through("key", computed.__str__) == expected
         cache.close()
+
+
+TERMS = """aquaporin turgor plasmolysis vacuole tonicity xylem phloem stoma cytosol osmolyte solute dialysis permeability
+    gradient protoplast apoplast symplast guttation transpiration hydrostatic""".split()
+MANY_QUERIES = "\n".join(f"Osmosis {first} {second}" for first in TERMS for second in TERMS[:8] if first != second)
+
+
+def test_unrelated_documents_are_dropped_even_if_nothing_else_is_found(collect, library):
+    slides = """Free lists and fragmentation. A mark and sweep collector follows pointers from the roots.
+    Reference counting cannot free a cycle. The heap, the stack, and coalescing in the allocator."""
+    collection = collect(f"library:{library}", slides=slides)
+    assert {record.reason for record in collection.records} == {"unrelated to the slides"}
+    assert collection.warnings[-1].startswith("no usable document")
+
+
+def test_wikipedia_without_a_contact_spends_its_ten_requests_well(sites, collect):
+    site = services.start(sites, "wikipedia")
+    collection = collect(f"wikipedia:{site.url}", slides=MANY_QUERIES, max_time=30)
+    assert ["pageids" in request.form for request in site.requests] == [False] * 8 + [True]
+    assert len(texts(collection)) == 50 and "--contact" in collection.warnings[0]
+
+
+def test_a_rerun_takes_wikipedia_s_articles_from_the_cache(sites, collect):
+    site = services.start(sites, "wikipedia")
+    first, second = (collect(f"wikipedia:{site.url}", cache_days=1, contact="a@example.edu") for _ in range(2))
+    assert len(site.requests) == 2 and first.records == second.records and first.warnings == []
+
+
+def test_a_metered_source_keeps_to_its_budget(sites, collect):
+    site = services.start(sites, "openalex")
+    (given,) = collect(f"openalex:{site.url}", slides=MANY_QUERIES).yields
+    assert (len(site.requests), given["requests"], given["allowance"], given["shortfall"]) == (20, 20, 20, "")
+    collect(f"openalex:{site.url}", slides=MANY_QUERIES, metered_requests=3)
+    assert len(site.requests) == 23
+
+
+def test_a_source_that_gives_too_little_is_named_with_the_cause(sites, collect):
+    papers, empty = services.start(sites, "arxiv"), sites({"/search": {"results": []}})
+    papers.documents.routes["/robots.txt"] = "User-agent: *\nDisallow: /"
+    collection = collect(f"arxiv:{papers.url}", f"searxng:{empty.url}", slides="Osmosis\nTurgor\nXylem", max_time=30)
+    assert collection.warnings == [
+        "arxiv at 127.0.0.1 gave 0 of 50 full papers: forbidden by robots.txt",
+        "searxng at 127.0.0.3 found nothing for 3 queries; check that it has this subject, in this language",
+    ]

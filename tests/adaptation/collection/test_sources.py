@@ -1,21 +1,20 @@
 """One contract for every source, and what each has beyond it."""
 
 import json
-import time
+from concurrent.futures import ThreadPoolExecutor
 
 import libzim.writer
 import pytest
 
 from adaptation import PrelectError, build_library
-from adaptation.collection.sources import arxiv, brave, open_sources, openalex, wikipedia
+from adaptation.collection.sources import open_sources
 from adaptation.collection.web.errors import FetchError
+from adaptation.collection.web.transport import Reply
 from tests.adaptation.collection import services
 from tests.adaptation.collection.services import COUNT, SERVICES, text
 from tests.standin import Answer, in_turn, page
 
-LIMITED = {"wikipedia": wikipedia, "arxiv": arxiv, "openalex": openalex, "brave": brave}
-MOST_A_MINUTE = {"wikipedia": 200, "arxiv": 20, "openalex": 6000, "brave": 60}
-INTERVALS = {kind: module.INTERVAL for kind, module in LIMITED.items()}
+LIMITED = "wikipedia", "arxiv", "openalex", "brave"
 
 
 class Article(libzim.writer.Item):
@@ -59,9 +58,7 @@ def open_source(sites, open_web, local, monkeypatch):
     monkeypatch.setenv("PRELECT_BRAVE_KEY", "brave-secret")
     monkeypatch.setenv("PRELECT_OPENALEX_KEY", "alex-secret")
 
-    def opened(kind, interval=0.0):
-        if kind in LIMITED:
-            monkeypatch.setattr(LIMITED[kind], "INTERVAL", interval)
+    def opened(kind):
         site = services.start(sites, kind) if kind in SERVICES else None
         return open_sources([f"{kind}:{site.url if site else local / kind}"], "en", open_web())[0], site
 
@@ -125,18 +122,17 @@ class TestEveryService:
 
 @pytest.mark.parametrize("kind", LIMITED)
 def test_rate_limits(open_source, kind):
-    assert 60 / INTERVALS[kind] <= MOST_A_MINUTE[kind]
-    (source, site), start = open_source(kind, interval=0.15), time.monotonic()
-    for _ in range(3):
-        source.search("osmosis", 0)
-    assert site.requests[-1].time - start >= 0.3
+    source, site = open_source(kind)
+    with ThreadPoolExecutor(3) as pool:
+        assert all(results.hits for results in pool.map(source.search, ["osmosis"] * 3, [0] * 3))
+    assert site.enforcer.counts == {"requests": 3}
 
 
 def test_wikipedia_waits_out_lag_and_reports_a_missing_article(open_source):
     source, site = open_source("wikipedia")
     hit = source.search("osmosis", 0).hits[0]
     lag = Answer({"error": {"code": "maxlag"}}, headers={"Retry-After": "0.05"})
-    site.routes["/w/api.php"] = in_turn(lag, {"query": {"pages": [{"title": hit.title, "missing": True}]}})
+    site.routes["/w/api.php"] = in_turn(lag, {"query": {"pages": [{"pageid": 0, "missing": True}]}})
     with pytest.raises(FetchError, match="no such article"):
         source.fetch(hit)
 
@@ -145,11 +141,23 @@ def test_arxiv_retries_a_spuriously_empty_page_and_stops_on_403(open_source):
     source, site = open_source("arxiv")
     usual = site.routes["/api/query"]
     site.routes["/api/query"] = lambda request: usual(request) if len(site.requests) > 1 else services.feed(COUNT, "")
-    site.routes["*"] = Answer(status=403)
+    site.documents.routes["*"] = Answer(status=403)
     for hit in source.search("osmosis", 0).hits[:3]:
         with pytest.raises(FetchError):
             source.fetch(hit)
-    assert [request.path for request in site.requests[2:]] == ["/robots.txt", "/pdf/0"]
+    assert [request.path for request in site.documents.requests] == ["/robots.txt", "/pdf/0"]
+
+
+@pytest.mark.parametrize("link", ["http://arxiv.org/pdf/1.2v3", "https://export.arxiv.org/pdf/1.2v3"])
+def test_arxiv_s_papers_are_asked_of_the_host_that_allows_it(open_web, link):
+    (source,) = open_sources(["arxiv"], "en", open_web())
+    reply = services.feed(1, f'<entry><id>a</id><link title="pdf" href="{link}"/></entry>')
+    (hit,) = source._results(Reply(200, {}, reply.encode()), 0).hits
+    assert (hit.key, source.lane(hit), source.lane(None)) == (
+        "https://arxiv.org/pdf/1.2v3",
+        "arxiv.org",
+        "export.arxiv.org",
+    )
 
 
 def test_openalex_rebuilds_abstracts_and_sends_its_key(open_source):
