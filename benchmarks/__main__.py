@@ -6,6 +6,7 @@ from pathlib import Path
 
 from benchmarks import (
     calibration,
+    default_crawl,
     diarization,
     frequencies,
     languages,
@@ -24,6 +25,8 @@ PARTS = {
     for part in (
         lectures.library,
         lectures.background,
+        default_crawl.no_contact,
+        default_crawl.with_contact,
         lectures.http,
         lectures.budget,
         lectures.faults,

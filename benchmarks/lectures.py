@@ -25,7 +25,7 @@ def _measure(bench: Bench, lecture: Path, *options: object, kept: bool = False) 
     return bench.score("model", model, lecture / "transcript.txt") | asdict(cost) | sizes
 
 
-def _summary(rows: dict[str, Figures]) -> Figures:
+def summary(rows: dict[str, Figures]) -> Figures:
     def column(name: str) -> list[float]:
         return [row[name] for row in rows.values()]
 
@@ -64,7 +64,7 @@ def lmplz(bench: Bench) -> Cost:
 def library(bench: Bench) -> Figures:
     """The 15 English lectures, with data/web as a library."""
     rows = {lecture.name: _measure(bench, lecture, "--source", bench.library, kept=True) for lecture in bench.lectures}
-    figures, peer = _summary(rows), lmplz(bench)
+    figures, peer = summary(rows), lmplz(bench)
     return figures | {"lmplz": asdict(peer), "mean_time_over_lmplz": figures["mean_seconds"] / peer.seconds}
 
 
@@ -77,21 +77,21 @@ def built_background(bench: Bench) -> Path:
 def background(bench: Bench) -> Figures:
     """The same, with a background built from data/background/en."""
     options = "--source", bench.library, "--background", built_background(bench)
-    return _summary({lecture.name: _measure(bench, lecture, *options) for lecture in bench.lectures})
+    return summary({lecture.name: _measure(bench, lecture, *options) for lecture in bench.lectures})
 
 
 def http(bench: Bench) -> Figures:
     """Three of the lectures through bin/serve-web."""
     with bench.served_web() as url:
         options = "--source", f"searxng:{url}", *_LOOPBACK
-        return _summary({name: _measure(bench, bench.data / "lectures" / name, *options) for name in _OVER_HTTP})
+        return summary({name: _measure(bench, bench.data / "lectures" / name, *options) for name in _OVER_HTTP})
 
 
 def budget(bench: Bench) -> Figures:
     """The 15 lectures with only 300 documents fetched through bin/serve-web."""
     with bench.served_web() as url:
         options = "--source", f"searxng:{url}", *_LOOPBACK, "--max-documents", 300
-        return _summary({lecture.name: _measure(bench, lecture, *options) for lecture in bench.lectures})
+        return summary({lecture.name: _measure(bench, lecture, *options) for lecture in bench.lectures})
 
 
 def faults(bench: Bench) -> Figures:
