@@ -10,6 +10,7 @@ from api.cli import (
     adapt,
     administer,
     build,
+    doctor,
     evaluate,
     export,
     extract,
@@ -46,6 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         administer,
         timetable,
         opencast,
+        doctor,
     ):
         module.register(commands)
     console = Console()
