@@ -1,10 +1,15 @@
 """Finding the lecture model for a recording that Opencast hands over.
 
-No argument names the event, but the path does: Opencast keeps a track under `mediapackage/<event id>/<track id>/`.
+No argument names the event, but its workspace does: a track lies in `mediapackage/<event id>/<track id>/`. For
+whisper.cpp, Opencast hands over a copy with a random name in `collection/subtitles/job-<number>/`, and names the output
+after the track.
 """
 
+import glob
+import math
 import re
 import zipfile
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 
@@ -12,23 +17,42 @@ import requests
 
 from adaptation.errors import PrelectError
 from adaptation.model_folder import LectureModel
+from recognizer.audio.media import Recording
 
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
+_EVENTS = "mediapackage"
+_SAME_LENGTH = 0.5  # seconds
 _PATIENCE = 10, 120  # seconds to connect, and between two pieces of the reply
 
 
-def names_for(media: Path, given: str) -> list[str]:
-    """The likeliest first."""
+def names_for(media: Path, track: str, given: str) -> list[str]:
+    """The likeliest first. `track` is the name of the track's file, without its suffix."""
     parts = media.absolute().parts
-    packages = [name for folder, name in pairwise(parts[:-1]) if folder == "mediapackage"]
-    return list(dict.fromkeys(filter(None, [*packages, *_UUID.findall("/".join(parts)), media.stem, given])))
+    events = [name for folder, name in pairwise(parts[:-1]) if folder == _EVENTS] or _events_with(track, media)
+    path = "/".join(parts if track == media.stem else [*parts[:-1], track])  # a copy's own name means nothing
+    return list(dict.fromkeys(filter(None, [*events, *_UUID.findall(path), track, given])))
+
+
+def _events_with(track: str, copy: Path) -> list[str]:
+    """The workspace's one event with a track of this name that is as long as the copy. Several are as good as none."""
+    workspace = next((folder.parent for folder in copy.absolute().parents if folder.name == "collection"), None)
+    tracks = (workspace / _EVENTS).glob(f"*/*/{glob.escape(track)}.*") if workspace else ()
+    seconds = _seconds(copy)
+    events = {path.parent.parent.name for path in tracks if abs(_seconds(path) - seconds) < _SAME_LENGTH}
+    return list(events) if len(events) == 1 else []
+
+
+def _seconds(media: Path) -> float:
+    try:
+        return Recording(media).declared
+    except PrelectError:
+        return math.nan
 
 
 def find_model(
-    media: Path, given: str, folder: Path | None, url: str | None, key: str | None, scratch: Path
+    names: Sequence[str], given: str, folder: Path | None, url: str | None, key: str | None, scratch: Path
 ) -> tuple[LectureModel | None, list[str]]:
     """With warnings. Captions without a model are better than a failed workflow, so only a wrong set-up is an error."""
-    names = names_for(media, given)
     if folder and not folder.is_dir():
         raise PrelectError(f"the folder of models {folder} does not exist; check --models")
     paths = [folder / name for name in names if folder and Path(name).name == name] + [Path(given)] * bool(given)

@@ -25,7 +25,8 @@ FORMATS = {
     "google": Format("Google phrase set", "json", "application/json"),
     "deepgram": Format("Deepgram key terms", "txt"),
     "sherpa": Format("sherpa-onnx hotwords", "txt"),
-    "kaldi": Format("Kaldi or Vosk lexicon and language model", "zip", "application/zip", large=True),
+    "kaldi": Format("Kaldi lexicon and language model", "zip", "application/zip", large=True),
+    "vosk": Format("Text and pronunciations for Vosk's recipe", "zip", "application/zip", large=True),
     "text": Format("Training text", "txt", large=True),
 }
 

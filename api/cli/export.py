@@ -11,7 +11,7 @@ def register(commands: Commands) -> None:
     parser = command(commands, "export", "write a lecture model in the form that another recognizer takes", run)
     parser.add_argument("model", type=Path, metavar="MODEL", help="a folder from `adapt`")
     parser.add_argument("--format", required=True, choices=FORMATS, metavar="NAME", help=", ".join(FORMATS))
-    parser.add_argument("--out", required=True, type=Path, metavar="FILE", help="for kaldi, a ZIP")
+    parser.add_argument("--out", required=True, type=Path, metavar="FILE", help="for kaldi and vosk, a ZIP")
 
 
 def run(options: Options, console: Console) -> None:

@@ -17,13 +17,18 @@ from api.cli.transcribe import plan_of, recognition_options
 # Those programs' options that mean nothing here.
 _IGNORED_SETTINGS = """
 --compute_type --vad_filter --device --output_format --beam_size --best_of --word_timestamps --verbose --fp16
---temperature --model_dir --max_line_width --max_line_count --condition_on_previous_text -bs -bo -ml -p -t
+--temperature --model_dir --max_line_width --max_line_count --condition_on_previous_text
+-bs -bo -ml -p -t -mc -wt -et -lpt -nth -tp -vm -vt -vspd -vsd -vmsd -vp -vo --vad-model --vad-threshold
 """.split()
-_IGNORED_SWITCHES = "-ovtt -oj -osrt -otxt -sow -nf -np --split-on-word --no-fallback --no-prints".split()
+_IGNORED_SWITCHES = """
+-ovtt -oj -ojf -osrt -otxt -sow -nf -np -di -tdrz -ng -fa -nfa -sns --vad --split-on-word --no-fallback --no-prints
+--diarize --tinydiarize --no-gpu --flash-attn --suppress-nst
+""".split()
 
 
 def register(commands: Commands) -> None:
     parser = command(commands, "opencast", "transcribe for Opencast, with the model of the recording's lecture", run)
+    parser.ignores_blanks = True  # Opencast appends one where no further arguments are set
     add = parser.add_argument
     add("media", nargs="?", type=Path, metavar="MEDIA")
     add("-i", "-f", dest="input", type=Path, metavar="MEDIA", help="as vosk-cli has it")
@@ -50,7 +55,7 @@ def run(options: Options, console: Console) -> None:
     """It shows no progress: Opencast does not read the output of some engines, and a full pipe would block."""
     from adaptation.files import atomic_file
     from adaptation.text.languages import language_code
-    from api.model_lookup import find_model
+    from api.model_lookup import find_model, names_for
     from recognizer import Transcript, transcribe, write_transcript
     from recognizer.audio.media import NoSound
 
@@ -61,7 +66,8 @@ def run(options: Options, console: Console) -> None:
     stem = options.output_file or (options.output_dir and options.output_dir / media.stem)
     language = language_code(options.language) if options.language not in (None, "", "auto") else None
     with tempfile.TemporaryDirectory(prefix="prelect-") as scratch:
-        model, warnings = find_model(media, options.model, options.models, options.url, options.key, Path(scratch))
+        names = names_for(media, stem.name if stem else media.stem, options.model)
+        model, warnings = find_model(names, options.model, options.models, options.url, options.key, Path(scratch))
         if model and language not in (None, model.language):  # Opencast gives a default where an event has none
             warnings.append(f"the lecture's language, {model.language}, is used in place of {language}")
         try:

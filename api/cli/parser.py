@@ -30,6 +30,7 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, **arguments: Any) -> None:
         super().__init__(allow_abbrev=False, **arguments)  # a later flag must not break an abbreviation in a script
         self._variables: dict[str, argparse.Action] = {}
+        self.ignores_blanks = False  # whether an empty argument that no option takes is passed over
 
     def error(self, message: str) -> NoReturn:
         raise PrelectError(f"{message}; see `{self.prog} --help`")
@@ -57,7 +58,7 @@ class Parser(argparse.ArgumentParser):
                     setattr(options, action.dest, values if isinstance(action, argparse._AppendAction) else values[0])
                 except (ValueError, argparse.ArgumentTypeError) as error:
                     raise PrelectError(f"{name}: {error}; correct or unset the variable") from None
-        return options, rest
+        return options, [argument for argument in rest if argument.strip() or not self.ignores_blanks]
 
 
 class Version(argparse.Action):

@@ -6,11 +6,9 @@ import os
 import time
 import wave
 from collections.abc import Sequence
-from difflib import SequenceMatcher
 from typing import Any
 from urllib.parse import urlsplit
 
-import numpy as np
 import requests
 
 from adaptation.errors import PrelectError
@@ -18,12 +16,14 @@ from adaptation.text.prompts import whisper_prompt
 from recognizer.audio.media import SAMPLE_RATE, pcm16
 from recognizer.audio.segments import FILLED, Segment
 from recognizer.engines.base import Engine
+from recognizer.engines.remote_reply import starts_of, words_in
 from recognizer.focus.lecture import Emphasis, Lecture
 from recognizer.journal import digest
 from recognizer.lattice.confidence import REMOTE
-from recognizer.lattice.graph import Lattice, Link, Scales, bare, unhyphenated
+from recognizer.lattice.graph import Lattice, Link, Scales, bare
 
 KEY_VARIABLE = "PRELECT_OPENAI_KEY"
+_WHISPER_CPP = "/inference"  # its server's route
 _DELAYS = (1, 5, 20)  # seconds before each further try
 _PATIENCE = 10, 300  # seconds to connect, and to answer
 _USUAL_LOGPROB = -0.1
@@ -40,7 +40,10 @@ def parse_address(spec: str) -> tuple[str, str]:
         usable = False
     if not usable:
         raise PrelectError("the engine's address is not understood; write openai:https://host/v1#MODEL")
-    return address.rstrip("/").removesuffix("/audio/transcriptions") + "/audio/transcriptions", model or "whisper-1"
+    route = address.rstrip("/")
+    if not route.endswith((_WHISPER_CPP, "/audio/transcriptions")):
+        route += "/audio/transcriptions"
+    return route, model or "whisper-1"
 
 
 class RemoteEngine(Engine):
@@ -60,14 +63,16 @@ class RemoteEngine(Engine):
         self._fields = {
             name: value for name, value in (("model", model), ("prompt", self._prompt), ("language", language)) if value
         }
+        if self._route.endswith(_WHISPER_CPP):  # which would otherwise take the language for English
+            self._fields = {"language": "auto", "split_on_word": "true"} | self._fields
         self._detail = {"response_format": "verbose_json", "timestamp_granularities[]": ["word", "segment"]}
         self.identity = digest(self._route, self._fields)
 
     def decode(self, segment: Segment, emphasis: Emphasis) -> Lattice:
         reply = self._ask(segment)
         try:
-            words = [part for word in reply["text"].split() for part in unhyphenated(word)]
-            timed = [(bare(entry["word"]), float(entry["start"])) for entry in reply.get("words") or ()]
+            words = words_in(reply)
+            starts = starts_of(words, reply, segment)
             beliefs = [float(entry.get("avg_logprob") or _USUAL_LOGPROB) for entry in reply.get("segments") or ()]
         except (LookupError, TypeError, ValueError, AttributeError):
             raise PrelectError(f"{self._host} does not answer in OpenAI's format; check the engine's address") from None
@@ -75,7 +80,7 @@ class RemoteEngine(Engine):
             return Lattice.silent(segment.start, segment.end)
         support = min([*filter(math.isfinite, beliefs), -1e-3]) if beliefs else _USUAL_LOGPROB
         links = tuple(Link(place, place + 1, word, 0.0, 0.0, support) for place, word in enumerate(words))
-        return Lattice(tuple(map(segment.clock, _starts(words, timed, segment))), links, Scales())
+        return Lattice(tuple(map(segment.clock, starts)), links, Scales())
 
     def _echoes(self, words: Sequence[str]) -> bool:
         """On sound without speech, Whisper tends to read its prompt out."""
@@ -122,16 +127,3 @@ def _reason(reply: requests.Response) -> str:
         return " ".join(str(reply.json()["error"]["message"]).split())[:200]
     except (ValueError, LookupError, TypeError):
         return str(reply.reason)
-
-
-def _starts(words: Sequence[str], timed: Sequence[tuple[str, float]], segment: Segment) -> list[float]:
-    """And the last one's end. Words without a time share the speech between their neighbours by their letters."""
-    places = np.cumsum([0, *(len(word) + 1 for word in words)])
-    voiced = segment.voiced or ((0, segment.duration),)
-    known = {0: voiced[0][0], len(words): voiced[-1][1]}
-    matcher = SequenceMatcher(None, list(map(bare, words)), [word for word, _ in timed], autojunk=False)
-    for ours, theirs, count in matcher.get_matching_blocks():
-        known |= {ours + step: timed[theirs + step][1] for step in range(count)}
-    numbers = sorted(known)
-    starts = np.nan_to_num(np.interp(places, places[numbers], [known[number] for number in numbers]))
-    return list(np.maximum.accumulate(np.clip(starts, 0, segment.duration)).tolist())

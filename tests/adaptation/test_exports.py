@@ -10,9 +10,10 @@ import pytest
 import wordfreq
 from tokenizers import Tokenizer
 
-from adaptation.exports import corpora, lists
+from adaptation.exports import corpora, export, lists
 from adaptation.model_folder import Term
 from benchmarks.whisper_peer import whisper_base
+from tests.builders import unzipped
 from tests.paths import ROOT
 
 SPECIAL = ["k-means", "GPUs", "MP3", "Schrödinger", "$PATH", "a&b=c", "Kalman filter", "x" * 300]
@@ -85,3 +86,16 @@ def test_kaldi_and_text_are_cut_to_size(example_model, tmp_path, monkeypatch, pr
     assert prelect("export", example_model.folder, "--format", "word", "--out", tmp_path / "x").refused(
         "whisper-prompt"
     )
+
+
+VOSK_PHONES = set("@ 3` A E I O OI U V aI aU eI i oU u { b d dZ f g h j k l m n p r s t tS v w z D N S T Z".split())
+
+
+def test_vosk_s_recipe_gets_text_and_pronunciations_in_its_own_phones(example_model, tmp_path):
+    export(example_model, "vosk", tmp_path / "vosk.zip")
+    files = {name: data.decode() for name, data in unzipped((tmp_path / "vosk.zip").read_bytes()).items()}
+    assert files.keys() == {"db/extra.txt", "db/extra.dic"}
+    words, entries = files["db/extra.txt"].split(), [line.split() for line in files["db/extra.dic"].splitlines()]
+    assert "thylakoid" in words and set(words) <= set(example_model.vocabulary)
+    assert ["nadph", *"E n eI d i p i eI tS".split()] in entries
+    assert all(word in words and set(phones) <= VOSK_PHONES for word, *phones in entries)

@@ -126,3 +126,25 @@ def test_opencast_gets_a_vtt_whatever_is_missing(prelect, tmp_path, samples):
     assert outcome.status == 0 and "does not answer" in outcome.err and (tmp_path / "x.vtt").read_text() == "WEBVTT\n\n"
     assert json.loads((tmp_path / "x.json").read_text())["result"] == {"language": "en"}
     assert prelect("opencast", path, "--output_dir", tmp_path, "--task", "translate").refused("does not translate")
+
+
+WHISPER_CPP_SETTINGS = """
+-bs 5 -ml 60 -t 2 -p 1 -mc -1 -sow -bo 5 -wt 0.010000 -et 2.400000 -lpt -1.000000 -di -tdrz -nf --vad -vm silero.bin
+-vt 0.500000 -vspd 250 -vsd 100 -vmsd 30.000000 -vp 30 -vo 0.100000 --language auto
+""".split()
+
+
+def test_opencast_s_whisper_cpp_call_finds_the_event_in_the_workspace(prelect, service, clip, monkeypatch):
+    """It gets a copy with a random name, and an empty argument at the end."""
+    monkeypatch.setenv("PRELECT_KEY", service.key)
+    monkeypatch.setenv("PRELECT_URL", service.url)
+    workspace = clip.parents[3]
+    (other := workspace / "mediapackage/another-event/track-1").mkdir(parents=True)
+    write_wav(other / clip.name, np.zeros(16_000))
+    (job := workspace / "collection/subtitles/job-7").mkdir(parents=True)
+    copy = shutil.copy(clip, job / "0b7e41d6-91c2-4e55-8a30-6d2f5c8e1a94.wav")
+    arguments = copy, "--model", "/models/ggml-base.bin", "-ovtt", "-oj", "--output-file", job / clip.stem
+    outcome = prelect("opencast", *arguments, *WHISPER_CPP_SETTINGS, "")
+    assert (outcome.status, outcome.err) == (0, "") and "thylakoid" in (job / "presenter.v2.vtt").read_text()
+    shutil.copy(clip, other)
+    assert "no lecture model is named presenter.v2" in prelect("opencast", *arguments, "").err

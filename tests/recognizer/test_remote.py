@@ -62,3 +62,26 @@ def test_a_prompt_that_is_read_back_is_dropped(sites, opening, example_model):
 def test_faults_are_named(sites, opening, answer, phrase):
     with pytest.raises(PrelectError, match=phrase):
         transcribe(opening, engine=f"openai:{sites({ROUTE: answer}).url}/v1")
+
+
+WRAPPED = [(" Today the thyl", 0.1, 0.7), ("akoid. [BLANK_AUDIO]", 0.7, 1.0), (" Plants capture light.", 1.9, 2.7)]
+
+
+@pytest.mark.parametrize("tokens", [False, True])
+def test_whisper_cpp_s_wrapped_segments_give_whole_words_at_their_times(sites, opening, tokens):
+    segments = [{"text": text, "start": start, "end": end} for text, start, end in WRAPPED]
+    if tokens:
+        pieces = (" Pl", 1.9), ("ants", 2.0), (" capture", 2.1), (" light", 2.55), (".", 2.7)
+        segments[2]["words"] = [{"word": piece, "start": start} for piece, start in pieces]
+    server = sites({"/inference": {"text": "".join(f"{text}\n" for text, *_ in WRAPPED), "segments": segments}})
+    words = transcribe(opening, engine=f"openai:{server.url}/inference").words
+    assert [word.text for word in words] == ["Today", "the", "thylakoid.", "Plants", "capture", "light."]
+    assert words[2].start < 0.7 and words[3].start == pytest.approx(1.9, abs=0.1)
+    assert words[5].start == pytest.approx(2.55 if tokens else 2.45, abs=0.04)
+
+
+def test_segments_without_leading_spaces_stay_apart(sites, opening):
+    segments = [{"text": "Plants capture", "start": 0.2, "end": 1}, {"text": "light.", "start": 2.2, "end": 2.6}]
+    server = sites({ROUTE: {"text": "Plants capture\nlight.", "segments": segments}})
+    last = transcribe(opening, engine=f"openai:{server.url}/v1").words[-1]
+    assert (last.text, last.start) == ("light.", pytest.approx(2.2, abs=0.1))

@@ -1,3 +1,5 @@
+import fcntl
+import os
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -116,3 +118,14 @@ def test_the_first_release_s_rows_open_after_migration(database_url):
             == "WEBVTT\n\n00:00:01.000 --> 00:00:02.000\nLight.\n\n"
         )
     database.close()
+
+
+def test_files_are_flushed_through_descriptors_that_may_write(tmp_path, monkeypatch):
+    """Windows refuses to flush any other."""
+    store, modes = FileStore(tmp_path), []
+    (store.path(item := store.new_item("a")) / "slides.pdf").write_bytes(b"x")
+    monkeypatch.setattr(
+        os, "fsync", lambda descriptor: modes.append(fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_ACCMODE)
+    )
+    store.sync(item)
+    assert modes[0] == os.O_RDWR

@@ -1,6 +1,7 @@
 """Finding Moonshine's files in the package that carries them, and reading its tokenizer."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from adaptation.errors import PrelectError
@@ -12,10 +13,10 @@ _START, _END = 1, 2
 
 def model_folder() -> Path:
     """Moonshine base where its wheel exists (Linux on x86-64), else Moonshine tiny."""
-    try:
-        return packaged("moonshine_cpp", "models/base-en")
-    except PrelectError:
-        return packaged("moonshine_voice", "assets/tiny-en")
+    for package, name in (("moonshine_cpp", "models/base-en"), ("moonshine_voice", "assets/tiny-en")):
+        with suppress(PrelectError):
+            return packaged(package, name)
+    raise PrelectError("Moonshine's weights are not installed on this platform; use --engine whisper:MODEL")
 
 
 def read_pieces(path: Path) -> Pieces:
