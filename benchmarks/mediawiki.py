@@ -2,9 +2,10 @@
 
 import json
 import lzma
+import sqlite3
 import subprocess
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from xml.sax.saxutils import escape
 
@@ -57,6 +58,8 @@ def install_wiki(folder: Path, articles: Iterable[tuple[str, str]]) -> Path:
         dump.write("</mediawiki>\n")
     maintain("importDump.php", f"--conf={folder}/LocalSettings.php", "--no-updates", folder / "dump.xml")
     maintain("rebuildtextindex.php", f"--conf={folder}/LocalSettings.php")
+    with closing(sqlite3.connect(folder / "my_wiki.sqlite")) as connection:
+        connection.execute("ANALYZE")  # without statistics, SQLite repeats the full-text search for every page
     (folder / "dump.xml").unlink()
     (folder / "complete").touch()
     return folder
