@@ -72,6 +72,7 @@ class Crawl:
         self._searches: defaultdict[str, list[tuple[float, int, _Search]]] = defaultdict(list)  # a heap a lane
         self._fetches: defaultdict[str, list[tuple[float, str]]] = defaultdict(list)
         self._batches: defaultdict[Tally, dict[str, Candidate]] = defaultdict(dict)  # of sources that fetch in batches
+        self._reserves: defaultdict[Tally, list[tuple[_Search, int, Hit]]] = defaultdict(list)  # with each one's rank
         self._busy: Counter[str] = Counter()
         self._running: dict[Future[Any], tuple[str, _Work]] = {}
         self._finished: SimpleQueue[Future[Any]] = SimpleQueue()
@@ -154,12 +155,21 @@ class Crawl:
     def _start_batches(self, pool: ThreadPoolExecutor) -> None:
         """A source's batches follow all its searches, so that its few requests fetch the most promising of all."""
         for tally, queued in self._batches.items():
+            if not self._busy[tally.source.lane(None)]:
+                self._draw_reserve(tally)
             source, count = tally.source, int(min(tally.documents_left, _OFFERED_BATCHES * tally.batch))
             assert isinstance(source, BatchSource)
             if queued and count > 0 and tally.requests_left > 0 and not self._busy[source.lane(None)]:
                 best = heapq.nsmallest(count, queued.values(), key=lambda found: (-found.promise, found.hit.address))
                 tally.requests += 1
                 self._start(pool, source.lane(None), best, partial(source.fetch_batch, [found.hit for found in best]))
+
+    def _draw_reserve(self, tally: Tally) -> None:
+        """Hits beyond a query's usual number fill the batches that would otherwise go unused, as on a small wiki."""
+        room = min(tally.documents_left, tally.batch * tally.capacity())
+        for search, rank, hit in sorted(self._reserves.pop(tally, ()), key=lambda entry: (entry[1], entry[0].query)):
+            if len(self._batches[tally]) < room:
+                self._note(search, rank, hit)
 
     def _start_fetches(self, pool: ThreadPoolExecutor) -> None:
         while len(self._running) < _THREADS and (
@@ -240,23 +250,30 @@ class Crawl:
         return []
 
     def _take(self, search: _Search, results: Results) -> None:
-        new = 0
-        for rank, hit in enumerate(results.hits[: self._results_per_query - search.seen], search.seen):
-            if hit.address not in self.candidates:
-                words = set(WORD.findall(f"{hit.title} {hit.snippet}".lower()))
-                relevance = math.fsum(self._keyness.get(word, 0) for word in words) / math.sqrt(len(words) + 10)
-                self.candidates[hit.address] = Candidate(hit, search.source, relevance)
-                self.tallies[search.source].found += 1
-            candidate = self.candidates[hit.address]
-            if search.query not in candidate.ranks:
-                new += 1
-                candidate.ranks[search.query] = rank
-                candidate.support += self._queries[search.query].worth / (5 + rank)
-                if not candidate.started and not self._most_documents:
-                    self._queue(candidate)  # again, if it is queued already: it is more promising now
+        tally, ranked = self.tallies[search.source], list(enumerate(results.hits, search.seen))
+        new = sum(self._note(search, rank, hit) for rank, hit in ranked if rank < self._results_per_query)
+        if 0 < tally.batch <= self._results_per_query and not self._most_documents:
+            self._reserves[tally] += [(search, rank, hit) for rank, hit in ranked if rank >= self._results_per_query]
+            tally.in_reserve = len({hit.address for _, _, hit in self._reserves[tally]} - self.candidates.keys())
         seen = search.seen + len(results.hits)
         if results.more and new and seen < self._results_per_query:
             self._plan(_Search(search.source, search.query, search.page + 1, seen))
+
+    def _note(self, search: _Search, rank: int, hit: Hit) -> bool:
+        """Whether the query had not found this document yet."""
+        if hit.address not in self.candidates:
+            words = set(WORD.findall(f"{hit.title} {hit.snippet}".lower()))
+            relevance = math.fsum(self._keyness.get(word, 0) for word in words) / math.sqrt(len(words) + 10)
+            self.candidates[hit.address] = Candidate(hit, search.source, relevance)
+            self.tallies[search.source].found += 1
+        candidate = self.candidates[hit.address]
+        if search.query in candidate.ranks:
+            return False
+        candidate.ranks[search.query] = rank
+        candidate.support += self._queries[search.query].worth / (5 + rank)
+        if not candidate.started and not self._most_documents:
+            self._queue(candidate)  # again, if it is queued already: it is more promising now
+        return True
 
 
 def _fetch_one(candidate: Candidate) -> dict[str, str]:

@@ -8,7 +8,7 @@ from adaptation.collection.sources.base import BatchSource, Budget, Source
 from adaptation.collection.web.sites import Deadline
 
 _SEARCH_SHARE = 0.35  # of the time; the rest is left for fetching
-_BATCH_SEARCH_SHARE = 0.65  # of the time and of the requests, where one request fetches many documents
+_BATCH_SEARCH_SHARE = 0.6  # of the time and of the requests, where one request fetches many documents
 _MOST_FAILURES = 4  # searches in a row, before a source is given up
 _MOST_FIRST_FAILURES = 2  # or if it has never answered, as on a machine without a network
 _CONSEQUENCES = ("out of time", "site given up after repeated failures")  # these hide the fault that caused them
@@ -24,6 +24,7 @@ class Tally:
     answered: int = 0  # searches
     hits: int = 0
     found: int = 0  # documents that no other source had found before
+    in_reserve: int = 0  # further ones, beyond the queries' usual number of hits
     fetched: int = 0  # in full
     fetch_faults: Counter[str] = field(default_factory=Counter)
     search_fault: str = ""  # the last
@@ -43,6 +44,10 @@ class Tally:
         done = self.fetched + self.fetch_faults.total()
         return math.inf if self.budget.documents is None else self.budget.documents - done
 
+    def capacity(self) -> float:
+        """How many more requests both the budget and the time allow."""
+        return min(self.requests_left, self.source.capacity() if isinstance(self.source, BatchSource) else math.inf)
+
     def may_search(self) -> bool:
         if self._failures >= (_MOST_FAILURES if self.answered else _MOST_FIRST_FAILURES):
             return False
@@ -52,8 +57,8 @@ class Tally:
         if not isinstance(self.source, BatchSource):
             return self.requests_left > 0
         # Enough requests must remain to fetch what has been found, and what this search finds.
-        left = min(self.requests_left, self.source.capacity())
-        needed = math.ceil(min(self.found + self.batch, self.documents_left) / self.batch)
+        left = self.capacity()
+        needed = math.ceil(min(self.found + self.in_reserve + self.batch, self.documents_left) / self.batch)
         if not self.requests or left > min(needed, (1 - _BATCH_SEARCH_SHARE) * (left + self.requests)):
             return True
         self.out_of_time |= left < self.requests_left

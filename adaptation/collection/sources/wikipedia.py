@@ -17,7 +17,7 @@ from adaptation.isolation import isolated
 # Wikimedia allows one request at a time: 200 a minute with a contact in the User-Agent, and 10 without.
 INTERVAL = 60 / 190
 ANONYMOUS_INTERVAL, _ANONYMOUS_BURST = 61 / 10, 10
-_PAGE_SIZE = 50
+_PAGE_SIZE = 200  # a longer page costs no further request
 _PASSING = ("maxlag", "ratelimited", "cirrussearch-too-busy-error", "cirrussearch-backend-error")
 _USUAL_PATH = "/w/api.php"
 _PARSING_SECONDS, _PARSING_MEMORY = 20, 700 << 20

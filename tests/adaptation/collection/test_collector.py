@@ -183,14 +183,14 @@ def test_unrelated_documents_are_dropped_even_if_nothing_else_is_found(collect, 
 def test_wikipedia_without_a_contact_spends_its_ten_requests_well(sites, collect):
     site = services.start(sites, "wikipedia")
     collection = collect(f"wikipedia:{site.url}", slides=MANY_QUERIES, max_time=30)
-    assert ["pageids" in request.form for request in site.requests] == [False] * 8 + [True]
-    assert len(texts(collection)) == 50 and "--contact" in collection.warnings[0]
+    assert ["pageids" in request.form for request in site.requests] == [False] * 7 + [True] * 2
+    assert len(texts(collection)) == services.COUNT and "--contact" in collection.warnings[0]
 
 
 def test_a_rerun_takes_wikipedia_s_articles_from_the_cache(sites, collect):
     site = services.start(sites, "wikipedia")
     first, second = (collect(f"wikipedia:{site.url}", cache_days=1, contact="a@example.edu") for _ in range(2))
-    assert len(site.requests) == 2 and first.records == second.records and first.warnings == []
+    assert len(site.requests) == 3 and first.records == second.records and first.warnings == []
 
 
 def test_a_metered_source_keeps_to_its_budget(sites, collect):

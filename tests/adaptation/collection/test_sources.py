@@ -67,7 +67,8 @@ def open_source(sites, open_web, local, monkeypatch):
 
 @pytest.mark.parametrize("kind", [*SERVICES, "library", "zim"])
 class TestEverySource:
-    def test_paging(self, open_source, kind):
+    def test_paging(self, open_source, kind, monkeypatch):
+        monkeypatch.setattr("adaptation.collection.sources.wikipedia._PAGE_SIZE", 25)  # the stand-in has 60 articles
         source, _ = open_source(kind)
         pages = [source.search("osmosis", 0)]
         while pages[-1].more:
