@@ -3,12 +3,16 @@
 import re
 import unicodedata
 from functools import cache
+from itertools import pairwise
+
+from adaptation.readers.styles import unstyled
 
 UNMAPPED = "\ufffd"  # a glyph whose letter the file does not give
 _INVISIBLE = re.compile(r"\(cid:\d+\)|[\0-\x08\x0b-\x1f\x7f-\x9f\ue000-\uf8ff\ud800-\udfff\ufffd]")
 _LIGATURE = re.compile("[\ufb00-\ufb06]")
 _LIGATURES = ("fi", "ff", "fl", "ffi", "ffl", "ti", "tt", "ft", "tti")
 _LETTERS = r"[^\W\d_]"
+_SPACED = re.compile(rf"(?<![\w'’^-]){_LETTERS}(?:\s+{_LETTERS}(?![\w'’^-])){{3,}}")
 
 
 @cache
@@ -27,10 +31,37 @@ def frequency(word: str) -> float:
     return max(listed.get(spelled, 0) for listed in _word_lists())
 
 
+def known_share(text: str) -> float:
+    """The share of its letters that stand in known words. A lone letter is no word."""
+    words = re.findall(f"{_LETTERS}+", text)
+    known = (word for word in words if len(word) > 1 and frequency(word) > (1e-7 if len(word) > 3 else 1e-5))
+    return sum(map(len, known)) / max(sum(map(len, words)), 1)
+
+
+def could_be_a_word(letters: str) -> bool:
+    """A known word, or jargon that can be spoken. Rows of options, variables or bases are neither."""
+    letters = letters.lower()
+    listed = sum(ord(second) - ord(first) == 1 for first, second in pairwise(letters)) >= len(letters) / 2
+    sayable = len(letters) >= 7 and len(set(letters)) > 4 and not re.search("[^aeiouyäöüéèàœ]{5}|[aeiou]{4}", letters)
+    return not listed and (frequency(letters) > 1e-7 or sayable)
+
+
+def _unspaced(line: str) -> str:
+    """Letters that were typed with spaces between them. Wider spaces part the words."""
+
+    def joined(spaced: re.Match[str]) -> str:
+        words = ["".join(word.split()) for word in re.split(r"\s{2,}", spaced[0])]
+        longest = max(words, key=len)
+        return " ".join(words) if len(longest) > 3 and could_be_a_word(longest) else spaced[0]
+
+    return _SPACED.sub(joined, line)
+
+
 def clean_page(text: str) -> str:
-    text = re.sub("\xad\\s*(?=[a-zß-ÿ])|[\xad\u200b\ufeff]", "", text)
+    text = re.sub("\xad\\s*(?=[a-zß-ÿ])|[\xad\u200b\u2060\ufeff]", "", unstyled(text))
+    text = re.sub("[‐‑]", "-", re.sub("_x00[01][0-9A-F]_", " ", text))  # the second is how Office escapes a line break
     text = _LIGATURE.sub(lambda match: unicodedata.normalize("NFKC", match[0]), _INVISIBLE.sub(" ", text))
-    lines = (" ".join(line.split()) for line in unicodedata.normalize("NFC", text).split("\n"))
+    lines = (" ".join(_unspaced(line).split()) for line in unicodedata.normalize("NFC", text).split("\n"))
     return re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).strip()
 
 

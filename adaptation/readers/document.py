@@ -1,5 +1,6 @@
 """What every reader gives."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -17,5 +18,5 @@ class Document:
 
 
 def paragraphs(parts: Iterable[str]) -> str:
-    """A page from its paragraphs, each on one line."""
-    return "\n\n".join(filter(None, (" ".join(part.split()) for part in parts)))
+    """A page from its paragraphs, each on one line. Wide spaces stay, since they part letter-spaced words."""
+    return "\n\n".join(filter(None, (re.sub(r"\s", " ", part.strip()) for part in parts)))

@@ -14,8 +14,10 @@ from adaptation.errors import Unreadable
 from adaptation.readers import limits
 from adaptation.readers.archive import locked
 from adaptation.readers.document import Document, paragraphs
+from adaptation.readers.office.legacy_styles import styled_text
 
 _SLIDE_ATOM, _SLIDE_ENTRY, _WIDE_TEXT, _NARROW_TEXT, _SLIDE_LIST = 1007, 1011, 4000, 4008, 4080
+_TEXT_STYLES, _FONT = 4001, 4023
 _SLIDES, _NOTES = 0, 2  # instances of the slide list; 1 is the masters
 _STREAM = "PowerPoint Document"
 _DAMAGED = "is damaged or cut short", "export or download it again"
@@ -59,19 +61,21 @@ def _read(stream: bytes, current_user: bytes) -> Document:
     }  # by slide id: place and outline text
     entries: dict[int, tuple[int, list[str]]] = {}
     outline: list[str] = []
-    for kind, instance, body in _records(stream, places[document]):
+    records = list(_records(stream, places[document]))
+    fonts = [body[:64].decode("utf-16-le", "replace").partition("\0")[0] for kind, _, body in records if kind == _FONT]
+    for place, (kind, instance, body) in enumerate(records):
         if kind == _SLIDE_LIST:
             entries = lists.get(instance, {})
         elif kind == _SLIDE_ENTRY:
             reference, _, _, slide_id = struct.unpack_from("<4I", body)
             entries[slide_id] = places[reference], (outline := [])
         else:
-            outline += _text(kind, body)
+            outline += _text(records, place, fonts)
     limits.check(len(lists[_SLIDES]), limits.PAGES, "pages")
 
     def page(place: int, outline: list[str]) -> list[str]:
         records = list(_records(stream, place))
-        texts = [*outline, *(text for kind, _, body in records for text in _text(kind, body))]
+        texts = [*outline, *(text for number in range(len(records)) for text in _text(records, number, fonts))]
         notes = (struct.unpack_from("<I", body, 16)[0] for kind, _, body in records if kind == _SLIDE_ATOM)
         return texts + [text for key in notes if key in lists[_NOTES] for text in page(*lists[_NOTES][key])]
 
@@ -106,8 +110,13 @@ def _records(stream: bytes, at: int) -> Iterator[tuple[int, int, bytes]]:
         at += 8 + length
 
 
-def _text(kind: int, body: bytes) -> list[str]:
+def _text(records: Sequence[tuple[int, int, bytes]], place: int, fonts: Sequence[str]) -> list[str]:
+    """The paragraphs of the record at this place. Their styles are in the next one."""
+    kind, _, body = records[place]
     if kind not in (_WIDE_TEXT, _NARROW_TEXT):
         return []
     text = body.decode("utf-16-le" if kind == _WIDE_TEXT else "latin-1", "replace")
+    for following, _, styles in records[place + 1 : place + 2]:
+        if following == _TEXT_STYLES:
+            text = styled_text(text, styles, fonts)
     return [part for part in text.split("\r") if part != "*"]  # a lone star stands for a field, such as the date

@@ -8,6 +8,7 @@ from adaptation.readers.archive import Archive
 from adaptation.readers.document import Document, paragraphs
 from adaptation.readers.ocr import Ocr
 from adaptation.readers.office.pictures import pictured_text
+from adaptation.readers.office.run_styles import opendocument_style
 from adaptation.readers.office.xml_text import Dialect, attribute, xml_paragraphs
 
 _ODF = Dialect(
@@ -21,13 +22,15 @@ _KEYNOTE = replace(_ODF, spaces=frozenset({"br", "tab", "lnbr"}), skipped=frozen
 def read_odf(archive: Archive) -> Document:
     if b"encryption-data" in archive.read("META-INF/manifest.xml", limits.XML_BYTES):
         raise Unreadable("is an OpenDocument file with a password", "save a copy without one, or export it as PDF")
-    body = archive.xml("content.xml").find("{*}body")
+    content = archive.xml("content.xml")
+    styles = [archive.xml("styles.xml"), content] if "styles.xml" in archive else [content]
+    body, dialect = content.find("{*}body"), replace(_ODF, style=opendocument_style(styles))
     slides = body.findall("*/{*}page") or [body]
     limits.check(len(slides), limits.PAGES, "pages")
     reader = Ocr()
     pages = []
     for number, slide in enumerate(slides, 1):
-        texts = list(xml_paragraphs(slide, _ODF))
+        texts = list(xml_paragraphs(slide, dialect))
         for embedded in slide.iter("{*}object"):  # charts
             if (part := attribute(embedded, "href").removeprefix("./").rstrip("/") + "/content.xml") in archive:
                 texts += xml_paragraphs(archive.xml(part), _ODF)

@@ -14,13 +14,15 @@ from adaptation.readers.archive import Archive
 from adaptation.readers.document import Document, paragraphs
 from adaptation.readers.ocr import Ocr
 from adaptation.readers.office.pictures import pictured_text
+from adaptation.readers.office.run_styles import openxml_style
 from adaptation.readers.office.xml_text import Dialect, attribute, local, xml_paragraphs
 
 _DIALECT = Dialect(
     paragraphs=frozenset({"p"}),
-    spaces=frozenset({"br", "tab", "cr", "noBreakHyphen", "oMath", "num", "den", "sub", "sup", "fName"}),
+    spaces=frozenset({"br", "tab", "cr", "oMath", "num", "den", "fName"}),
     skipped=frozenset({"Fallback", "del", "moveFrom", "fld"}),  # a fallback repeats its alternative; fields are numbers
     letters=frozenset({"t"}),
+    style=openxml_style,
 )
 _FURNITURE = ("dt", "ftr", "hdr", "sldNum")
 

@@ -1,6 +1,6 @@
 """The paragraphs in an Office file's XML, however deep groups, tables and text boxes nest them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ class Dialect:
     spaces: frozenset[str]
     skipped: frozenset[str]
     letters: frozenset[str] | None = None  # the elements that hold text; None: all within a paragraph
+    style: Callable[[Any, str], str] = lambda element, text: text  # an element's text, as its style makes it read
 
 
 def local(element: Any) -> str:
@@ -31,11 +32,15 @@ def xml_paragraphs(element: Any, dialect: Dialect) -> Iterator[str]:
         return
     if local(element) in dialect.paragraphs:
         inner: list[str] = []
-        yield "".join(_runs(element, dialect, inner))
+        yield _styled_text(element, dialect, inner)
         yield from inner
     else:
         for child in element:
             yield from xml_paragraphs(child, dialect)
+
+
+def _styled_text(element: Any, dialect: Dialect, inner: list[str]) -> str:
+    return dialect.style(element, "".join(_runs(element, dialect, inner)))
 
 
 def _runs(element: Any, dialect: Dialect, inner: list[str]) -> Iterator[str]:
@@ -45,8 +50,8 @@ def _runs(element: Any, dialect: Dialect, inner: list[str]) -> Iterator[str]:
         if local(child) in dialect.paragraphs:
             inner += xml_paragraphs(child, dialect)
         elif local(child) in dialect.spaces:
-            yield f" {''.join(_runs(child, dialect, inner))} "
+            yield f" {text} " if (text := _styled_text(child, dialect, inner)) else " "
         elif local(child) and local(child) not in dialect.skipped:  # an entity has no name
-            yield from _runs(child, dialect, inner)
+            yield _styled_text(child, dialect, inner)
         if dialect.letters is None:
             yield child.tail or ""
