@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from adaptation.readers.cleaning import clean_page, join_lines
 from adaptation.readers.layout import page_paragraphs, without_furniture
 from adaptation.readers.pdf import open_pdf
-from adaptation.readers.pdf.sheets import quick_sheet
+from adaptation.readers.pdf.sheets import quick_sheet, with_ligatures
 
 _MOST_PAGES = 60  # of a book or a thesis, the start is enough
 _NUMBER = r"(?:[\dIVX]+\.?\s*)?"
@@ -32,7 +32,8 @@ _LEAST_WORDS = 5  # fewer are a heading, a label or a table's cell
 def paper_text(data: bytes) -> str:
     pdf, _ = open_pdf(data)
     with pdf:
-        pages = without_furniture([quick_sheet(pdf[index]).lines for index in range(min(len(pdf), _MOST_PAGES))])
+        sheets = with_ligatures([quick_sheet(pdf[index]) for index in range(min(len(pdf), _MOST_PAGES))])
+    pages = without_furniture([sheet.lines for sheet in sheets])
     texts = [clean_page(text) for page in pages for text in page_paragraphs(page)]
     return "\n\n".join(
         _stripped(text) for text in _flowed(filter(_is_prose, _body(texts))) if len(text.split()) >= _LEAST_WORDS

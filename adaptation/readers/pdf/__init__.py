@@ -14,7 +14,7 @@ from adaptation.readers.archive import locked
 from adaptation.readers.cleaning import UNMAPPED
 from adaptation.readers.document import Document, paragraphs
 from adaptation.readers.layout import Line, page_paragraphs, without_furniture, without_overlays
-from adaptation.readers.pdf.sheets import Sheet, mined_sheets, quick_sheet
+from adaptation.readers.pdf.sheets import Sheet, mined_sheets, quick_sheet, with_ligatures
 
 _FEW_LETTERS = 12  # unreadable ones are a formula's symbols rather than a page's text
 _NO_LETTERS = 4  # fewer are a label, on a page whose words are all in a picture
@@ -35,7 +35,7 @@ def read_pdf(data: bytes, passwords: Sequence[str]) -> Document:
     pdf, password = open_pdf(data, passwords)
     with pdf:
         limits.check(len(pdf), limits.PAGES, "pages")
-        sheets = _sheets(pdf, data, password)
+        sheets = with_ligatures(_sheets(pdf, data, password))
         usual_size = statistics.median([line.size for sheet in sheets for line in sheet.lines] or [0])
         reader = ocr.Ocr()
         pages = []
@@ -66,7 +66,7 @@ def _sheets(pdf: Any, data: bytes, password: str) -> list[Sheet]:
 
 
 def _length(lines: Sequence[Line]) -> int:
-    return sum(len(re.findall(r"[^\s\d]", line.text)) for line in lines)
+    return sum(len(re.findall(r"[^\s\d\ufdd0-\ufdd2]", line.text)) for line in lines)
 
 
 def _garbled(text: str) -> bool:

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from adaptation.readers.layout import Line
+from adaptation.readers.pdf.spacing import spaces_before
+from adaptation.readers.styles import Script, styled
 
 _ACCENTS = dict(
     zip(
@@ -15,10 +17,11 @@ _ACCENTS = dict(
     )
 )
 # Distances, as shares of the font size.
-_SPACE = 0.14
 _COLUMN_GAP = 1.4
 _SAME_LINE = 0.55  # sub- and superscripts stay on their line
 _SHADOW = 0.12
+_RAISED, _LOWERED = 0.22, -0.04  # of a smaller glyph's box; on the line itself, that stands a little higher
+_SMALLER = 0.9
 
 
 class Glyph(NamedTuple):
@@ -53,7 +56,7 @@ def lines(glyphs: Iterable[Glyph]) -> list[Line]:
     found = []
     for run in _abutting(_without_overprint(list(_runs(glyphs)))):
         body = sorted(run, key=lambda glyph: glyph.size)[len(run) // 2]
-        text = " ".join("".join(_spelled(run)).split())
+        text = "".join(_spelled(run)).strip()
         found.append(
             Line(text, run[0].left, run[-1].right, body.bottom, body.bottom + body.size, body.turn, body.height)
         )
@@ -132,7 +135,7 @@ def _continues(glyph: Glyph, last: Glyph) -> bool:
 
 
 def _spelled(run: list[Glyph]) -> Iterator[str]:
-    """The letters, with spaces where there are gaps, and accents on the letters that they are drawn over."""
+    """The letters with their spaces and styles, and with accents on the letters that they are drawn over."""
     marks: defaultdict[int, str] = defaultdict(str)
     skipped = set()
     for place, glyph in enumerate(run):
@@ -148,18 +151,44 @@ def _spelled(run: list[Glyph]) -> Iterator[str]:
                     marks[other] += _ACCENTS[glyph.text]
                     skipped.add(place)
                     break
-    last, spaced = None, False
+    inked: list[Glyph] = []
+    gaps, drawn, spaced = [], [], 0
     for place, glyph in enumerate(run):
         if glyph.text.isspace():
-            spaced = True
+            spaced += 1
         elif place not in skipped:
-            gap = (glyph.left - last.right) / max(glyph.size, last.size) if last else 0
+            last = inked[-1] if inked else glyph._replace(right=glyph.left)
+            gaps.append((glyph.left - last.right) / max(glyph.size, last.size))
             # Some files pad a ligature with a space that takes no room.
-            padding = last and gap < 0.05 and (len(last.text) > 1 or "\ufb00" <= last.text <= "\ufb06")
-            yield " " * (gap > _SPACE or (spaced and not padding))
-            yield (
-                unicodedata.normalize("NFC", glyph.text.replace("ı", "i") + marks[place])
-                if place in marks
-                else glyph.text
-            )
-            last, spaced = glyph, False
+            padding = abs(gaps[-1]) < 0.05 and (len(last.text) > 1 or "\ufb00" <= last.text <= "\ufb06")
+            drawn.append(0 if padding else spaced)
+            if place in marks:
+                glyph = glyph._replace(text=unicodedata.normalize("NFC", glyph.text.replace("ı", "i") + marks[place]))
+            inked.append(glyph)
+            spaced = 0
+    spaces = spaces_before([glyph.text for glyph in inked], gaps, list(map(bool, drawn)))
+    scripts = list(_scripts(inked))
+    for place, glyph in enumerate(inked):
+        within = place and scripts[place] is scripts[place - 1]
+        yield (
+            styled("  " if drawn[place] > 1 else " ", scripts[place] if within else Script.NORMAL)
+            if spaces[place]
+            else ""
+        )
+        yield styled(glyph.text, scripts[place])
+
+
+def _scripts(glyphs: list[Glyph]) -> Iterator[Script]:
+    """Each glyph is judged against the last letter or digit that stood on the line."""
+    letters = [glyph for glyph in glyphs if glyph.text.isalnum()] or glyphs
+    base = max(letters[:4], key=lambda glyph: glyph.size) if letters else None
+    slanted = base and abs(letters[-1].bottom - letters[0].bottom) > 1.5 * base.size  # its boxes say nothing of sizes
+    for glyph in glyphs:
+        assert base
+        rise = (glyph.bottom - base.bottom) / base.size if glyph.size < _SMALLER * base.size and not slanted else 0
+        script = Script.RAISED if rise > _RAISED else Script.LOWERED if rise < _LOWERED else Script.NORMAL
+        if script is Script.LOWERED and not glyph.text.isalnum():  # a maths font's boxes reach far below its signs
+            script = Script.RAISED if glyph.text in "+−" and rise > -_RAISED else Script.NORMAL
+        if script is Script.NORMAL and glyph.text.isalnum():
+            base = glyph
+        yield script

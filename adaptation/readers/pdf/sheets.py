@@ -3,7 +3,7 @@
 import ctypes
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from io import BytesIO
 from typing import Any
 
@@ -11,6 +11,7 @@ import pypdfium2.raw as pdfium
 
 from adaptation.readers.cleaning import UNMAPPED
 from adaptation.readers.layout import Line
+from adaptation.readers.pdf.fonts import letters_of, ligature_table
 from adaptation.readers.pdf.glyphs import Glyph, lines, upright
 
 _NO_LETTER = re.compile(r"\(cid:\d+\)|[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
@@ -40,13 +41,25 @@ def mined_sheets(data: bytes, password: str) -> Iterator[Sheet]:
         drawn = device.get_result()
         items, size = leaves(drawn), (drawn.width, drawn.height)
         glyphs = (
-            upright(_NO_LETTER.sub(UNMAPPED, item.get_text()), item.bbox, item.matrix[:2], size)
+            upright(_letters(item.get_text(), str(item.fontname)), item.bbox, item.matrix[:2], size)
             for item in items
             if isinstance(item, LTChar) and item.get_text()
         )
         covered = sum(item.width * item.height for item in items if isinstance(item, LTImage))
         outlines = sum(type(item) is LTCurve for item in items)
         yield Sheet(lines(glyphs), covered > 0.2 * drawn.width * drawn.height or outlines > _OUTLINES)
+
+
+def _letters(text: str, font: str) -> str:
+    return letters_of(_NO_LETTER.sub(UNMAPPED, text), font)
+
+
+def with_ligatures(sheets: list[Sheet]) -> list[Sheet]:
+    table = ligature_table(line.text for sheet in sheets for line in sheet.lines)
+    return [
+        replace(sheet, lines=[replace(line, text=line.text.translate(table)) for line in sheet.lines])
+        for sheet in sheets
+    ]
 
 
 def quick_sheet(page: Any) -> Sheet:
