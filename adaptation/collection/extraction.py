@@ -6,7 +6,7 @@ from functools import partial
 from adaptation.collection.web.errors import FetchError
 from adaptation.errors import Unreadable
 from adaptation.isolation import isolated
-from adaptation.text.encoding import decode
+from adaptation.text.encoding import declared_encoding, decode
 
 _SECONDS = 20
 _MEMORY = 700 << 20
@@ -38,8 +38,8 @@ def extract(body: bytes, content_type: str) -> str:
 
         return paper_text(body)
     kind = content_type.lower()
-    declared = re.search(r"charset=[\"']?([\w-]+)", kind + " " + body[:8192].decode("latin-1"), re.IGNORECASE)
-    text = decode(body, declared[1] if declared else None)
+    declared = re.search(r"charset=[\"']?([\w-]+)", kind, re.IGNORECASE)
+    text = decode(body, declared[1] if declared else declared_encoding(body))
     is_html = text and ("html" in kind or re.search("<(?:!doctype html|html|body)", text[:2048], re.IGNORECASE))
     if text is None or not (is_html or re.match(r"$|text/(plain|markdown|html)", kind)):
         raise Unreadable("is neither a page nor a PDF", "")

@@ -14,11 +14,11 @@ from adaptation.readers.cleaning import clean_page
 from adaptation.readers.document import Document
 
 _BINARY = frozenset({".pdf", ".pptx", ".ppsx", ".ppt", ".pps", ".odp", ".odt", ".docx", ".key", ".zip"})
-SUFFIXES = _BINARY | {".html", ".htm", ".xhtml", ".md", ".markdown", ".qmd", ".rmd", ".tex", ".txt", ".text", ".rst"}
+SUFFIXES = _BINARY | set(".html .htm .xhtml .md .markdown .qmd .rmd .ipynb .tex .txt .text .rst".split())
 KEYNOTE = "is a Keynote file", "in Keynote, choose File > Export To > PowerPoint (which keeps the notes) or PDF"
 _UNKNOWN = (
     "is not a kind of file that holds slides",
-    "give PDF, PPTX, PPT, ODP, DOCX, HTML, Markdown, LaTeX, text or a ZIP",
+    "give PDF, PPTX, PPT, ODP, DOCX, HTML, Markdown, a notebook, LaTeX, text or a ZIP",
 )
 _OLE = b"\xd0\xcf\x11\xe0"
 
@@ -54,7 +54,8 @@ def _read(data: bytes, name: str, passwords: Sequence[str], allowance: Allowance
 
 def _read_text(data: bytes, suffix: str) -> Document:
     from adaptation.readers.markup import read_markup
-    from adaptation.text.encoding import decode, detect_encoding
+    from adaptation.readers.notebook import is_notebook, read_notebook
+    from adaptation.text.encoding import declared_encoding, decode, detect_encoding
 
     if data.startswith(b"{\\rtf"):
         raise Unreadable("is an RTF file", "save it as DOCX, PDF or plain text")
@@ -63,8 +64,10 @@ def _read_text(data: bytes, suffix: str) -> Document:
         raise Unreadable(f"is damaged or is not a {suffix[1:].upper()} file", "export or download it again")
     if not is_text:
         raise Unreadable(*_UNKNOWN)
-    text = decode(data) or ""
+    text = decode(data, declared_encoding(data)) or ""
     text = re.sub(r"base64,[A-Za-z0-9+/=\s]{200,}", "", text)  # self-contained decks embed their pictures
+    if is_notebook(text, suffix):
+        return read_notebook(text)
     limits.check(len(text), limits.TEXT_BYTES, "MB of text")
     document = read_markup(text, suffix)
     limits.check(len(document.pages), limits.PAGES, "pages")

@@ -7,6 +7,7 @@ from pylatexenc import latex2text, latexwalker, macrospec
 
 from adaptation.readers import limits
 from adaptation.readers.document import Document, paragraphs
+from adaptation.readers.styles import Script, styled
 
 _GROUP = r"\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*)\}"
 _DEFINITION = re.compile(rf"\\(?:(?:re)?newcommand\*?\s*\{{?|def\s*)\\([A-Za-z]+)\}}?\s*(?:\[(\d)\])?\s*{_GROUP}")
@@ -16,6 +17,7 @@ _DRAWING = re.compile(r"\\begin\{(tikzpicture|thebibliography|comment)\}(.*?)\\e
 _CODE = re.compile(
     r"\\begin\{(verbatim|semiverbatim|lstlisting|minted)\}(?:\[[^\]]*\])?(?:\{\w+\})?(.*?)\\end\{\1\}", re.DOTALL
 )
+_SCRIPT = re.compile(r"(?<!\\)([_^])(?:\{([^{}]+)\}|([A-Za-z\d+-])(?![A-Za-z]))")
 _BREAK = "\ue001"
 # Each macro's arguments, and what it gives.
 _MACROS = {
@@ -56,6 +58,10 @@ _MACROS = {
         ("{{", ""),
     ),
     **dict.fromkeys(["maketitle", "today", "titlepage"], ("", "")),
+    "textsuperscript": ("{", styled("%(1)s", Script.RAISED)),
+    "textsubscript": ("{", styled("%(1)s", Script.LOWERED)),
+    "footnotemark": ("[", ""),
+    **dict.fromkeys(["so", "textls", "ce"], ("[{", "%(2)s")),
     "frame": ("[", ""),
     "item": ("[", f"{_BREAK}%(1)s "),
     "\\": ("*[", _BREAK),
@@ -79,12 +85,17 @@ def read_latex(source: str) -> Document:
         rf"\1{_BREAK}\2{_BREAK}\3{_BREAK}",
         body,
     )
+    body = _SCRIPT.sub(_as_macro, body)
     frames = _FRAME.split(heading + body)
     limits.check(len(frames) - 1, limits.PAGES, "pages")
     pages = tuple(filter(None, map(_Converter().page, frames)))
     included = re.findall(r"\\(?:input|include)\s*\{([^{}]*)\}", body)
     warning = f"it includes other files ({', '.join(included[:3])}), which are read only if they are given too"
     return Document(pages, (warning,) * bool(included and found))
+
+
+def _as_macro(script: re.Match[str]) -> str:
+    return f"\\text{'super' if script[1] == '^' else 'sub'}script{{{script[2] or script[3]}}}"
 
 
 def _labels(drawing: re.Match[str]) -> str:

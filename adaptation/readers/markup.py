@@ -3,6 +3,7 @@
 import html
 import re
 import textwrap
+import unicodedata
 import warnings
 from collections.abc import Iterator
 
@@ -11,6 +12,7 @@ from bs4.element import PageElement, PreformattedString
 from markdown_it import MarkdownIt
 
 from adaptation.readers.document import Document, paragraphs
+from adaptation.readers.styles import Script, from_symbol_font, is_symbol_font, styled
 
 _HTML = re.compile(r"\s*(?:<\?xml[^>]*>\s*)?(?:<!--.*?-->\s*)*<(?:!doctype html|html|head|body)\b", re.I | re.S)
 _FRONT_MATTER = re.compile(r"\s*---[ \t]*\n((?:[\w-]+:.*\n(?:[ \t#-].*\n|\n)*?)+)---[ \t]*\n")
@@ -23,6 +25,8 @@ _BLOCKS = frozenset(
     address article aside blockquote br caption dd div dt figcaption h1 h2 h3 h4 h5 h6 header li p pre td text th tr
     """.split()
 )
+_SCRIPTS = {"sup": Script.RAISED, "super": Script.RAISED, "sub": Script.LOWERED}
+_SHORT_MATHS = re.compile(r"\$(?:\\(?P<letter>[A-Za-z]+)|(?:\{\})?(?P<sign>[_^])\{?(?P<run>[\w+,-]{1,8})\}?)\$")
 _PAGE, _PARAGRAPH = "\ue000", "\ue001"
 
 
@@ -35,8 +39,12 @@ def read_markup(text: str, suffix: str) -> Document:
 
         return read_latex(text)
     if markdown or _FRONT_MATTER.match(text) or (suffix != ".txt" and re.search(r"^#{1,3} \w", text, re.MULTILINE)):
-        return read_html(_rendered(text))
+        return read_markdown(text)
     return Document(tuple(text.removesuffix("\f").split("\f")))
+
+
+def read_markdown(text: str) -> Document:
+    return read_html(_rendered(text))
 
 
 def _rendered(markdown: str) -> str:
@@ -47,12 +55,27 @@ def _rendered(markdown: str) -> str:
     markdown = re.sub(
         r"^(?:Notes?:|\?\?\?$|:::+.*|\. \. \.$)", "\n", markdown, flags=re.MULTILINE
     )  # marks of notes and pauses
+    markdown = _SHORT_MATHS.sub(_inline_maths, re.sub(r"\[\^[\w-]+\]:?", "", markdown))  # the second are footnote marks
+    markdown = re.sub(r"(?<=\w)\^([\w+−,-]{1,8})\^", r"<sup>\1</sup>", markdown)  # as Pandoc has them
+    markdown = re.sub(r"(?<=[A-Za-z])~(\w{1,8})~(?!~)", r"<sub>\1</sub>", markdown)
     rendered: str = MarkdownIt("commonmark").enable(["table", "strikethrough"]).render(markdown)
     first, *rest = rendered.split("<!--")
     notes = (part.partition("-->") for part in rest)
     return first + "".join(
         ("" if _DIRECTIVE.match(note) else f"<p>{html.escape(note)}</p>") + after for note, _, after in notes
     )
+
+
+def _inline_maths(maths: re.Match[str]) -> str:
+    """What writers put between dollars in the middle of a name: a Greek letter, or a raised or lowered run."""
+    if not maths["letter"]:
+        tag = "sup" if maths["sign"] == "^" else "sub"
+        return f"<{tag}>{maths['run']}</{tag}>"
+    case = "CAPITAL" if maths["letter"].istitle() else "SMALL"
+    try:
+        return unicodedata.lookup(f"GREEK {case} LETTER {maths['letter'].upper().replace('LAMBDA', 'LAMDA')}")
+    except KeyError:
+        return maths[0]
 
 
 def read_html(text: str) -> Document:
@@ -67,8 +90,19 @@ def read_html(text: str) -> Document:
         slide.append(_PARAGRAPH + str(slide["data-notes"]))
     for tag in soup.find_all(_UNSPOKEN):
         tag.extract()
+    for tag in soup.select("sup, sub, font[face], span[style]"):
+        _apply_style(tag)
     pages = (paragraphs(page.split(_PARAGRAPH)) for page in "".join(_strings(soup)).split(_PAGE))
     return Document(tuple(filter(None, pages)))
+
+
+def _apply_style(tag: Tag) -> None:
+    style = dict(re.findall(r"([\w-]+)\s*:\s*([^;]*)", str(tag.get("style", "")).lower()))
+    script = _SCRIPTS.get(tag.name) or _SCRIPTS.get(style.get("vertical-align", "").strip(), Script.NORMAL)
+    symbols = is_symbol_font(str(tag.get("face") or style.get("font-family", "")))
+    for text in tag.find_all(string=True) if symbols or script is not Script.NORMAL else ():
+        if not isinstance(text, PreformattedString):
+            text.replace_with(styled(from_symbol_font(str(text)) if symbols else str(text), script))
 
 
 def _parse(text: str) -> BeautifulSoup:
@@ -86,4 +120,4 @@ def _strings(root: Tag) -> Iterator[str]:
             inside: list[PageElement | str] = [mark, *reversed(node.contents), mark]
             pending += ((child, in_code or node.name == "pre") for child in inside)
         elif not isinstance(node, PreformattedString):  # comments and declarations
-            yield str(node).replace("\n", _PARAGRAPH if in_code else " ")
+            yield str(node).replace("\n", _PARAGRAPH) if in_code else re.sub(r"\s*\n\s*", " ", str(node))

@@ -20,6 +20,13 @@ _AT_HOME = re.compile(
     r"|[”“’»«…°®©™²³](?![a-zà-ÿ])|(?<![^\W\d])[€£§•·×±½](?![^\W\d])|[–—\xa0]"
 )
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x19\x1c-\x1f]")
+_DECLARATION = re.compile(
+    rb"(?:<meta\s[^>]*?charset\s*=|<\?xml\s[^>]*?encoding\s*=|\\usepackage\[(?=[\w-]+\]\{inputenc)|-\*-.*?coding:"
+    rb"|%\s*!TeX encoding\s*=)\s*[\"']?([\w-]+)",
+    re.IGNORECASE,
+)
+_LABELS = {"ansinew": "cp1252", "applemac": "mac_roman", "mac-roman": "mac_roman", "windows-874": "cp874"}
+_SUPERSETS = {"iso8859-1": "cp1252", "iso8859-9": "cp1254", "gb2312": "gbk", "shift_jis": "cp932", "euc_kr": "cp949"}
 _SAMPLE = 1 << 20
 ERRORS = "prelect-cp1252"
 
@@ -32,6 +39,12 @@ def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error(ERRORS, _as_cp1252)
+
+
+def declared_encoding(data: bytes) -> str | None:
+    """What an HTML, XML or LaTeX file, or an editor's comment, says that its encoding is."""
+    found = _DECLARATION.search(data[:8192])
+    return found[1].decode() if found else None
 
 
 def detect_encoding(data: bytes, declared: str | None = None) -> str | None:
@@ -62,12 +75,16 @@ def _narrow(sample: bytes, declared: str | None) -> str:
     if sample.isascii():
         return "utf-8"
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample, final=len(sample) < _SAMPLE)
-    if 2 * text.count("\ufffd") <= len(re.findall(r"[^\0-\x7f]", text)):
+    codec = _legacy_codec(declared)
+    # In an East Asian code page, many pairs of bytes are valid UTF-8 by chance.
+    if (2 if codec in (None, "cp1252") else 5) * text.count("\ufffd") <= len(re.findall(r"[^\0-\x7f]", text)):
         return "utf-8"
-    if (codec := _legacy_codec(declared)) and codec not in ("iso8859-1", "cp1252"):
+    if codec and codec != "cp1252":
         return codec
     fits = {name: len(_AT_HOME.findall(sample.decode(name, "replace"))) for name in _WESTERN}
     best = max(fits, key=fits.__getitem__)
+    if codec and fits[best] <= fits[codec] + 2:  # Latin-1 is often declared by default, so clear evidence outranks it
+        return codec
     foreign = len(re.findall(rb"[\x80-\xff]", sample))
     if fits[best] >= 0.7 * foreign or foreign < 12:
         return best
@@ -76,12 +93,17 @@ def _narrow(sample: bytes, declared: str | None) -> str:
 
 
 def _legacy_codec(name: str | None) -> str | None:
+    name = _LABELS.get(name := (name or "").lower().removeprefix("x-"), name)
     try:
-        b"ab".decode(name or "", "replace")
-        codec = codecs.lookup(name or "").name
+        b"ab".decode(name, "replace")
+        codec = codecs.lookup(name).name
     except (LookupError, ValueError):
         return None
-    return None if codec.startswith(("utf", "ascii", "unicode", "raw", "punycode", "idna")) else codec
+    return (
+        None
+        if codec.startswith(("utf", "ascii", "unicode", "raw", "punycode", "idna"))
+        else _SUPERSETS.get(codec, codec)
+    )
 
 
 def decode(data: bytes, declared: str | None = None) -> str | None:
