@@ -13,19 +13,26 @@ _TEX_GREEK = "alpha|beta|gamma|delta|epsilon|eta|theta|kappa|lambda|mu|nu|xi|pi|
 _TEX = re.compile(rf"\\(?:begin|end)\{{\w+\*?\}}|\\(?!(?i:{_TEX_GREEK})(?![A-Za-z]))[A-Za-z]+")
 _DATA = re.compile(r"\b(?:0x[\dA-Fa-f]+|(?=[a-f]*\d)(?=\d*[a-f])[\da-f]{7,}|(?=\w*\d\D+\d\D+\d)\w{16,})\b")
 _MATHS = re.compile(r"[=^{}|<>+*\u0370-\u03ff\u2190-\u23ff\U0001d400-\U0001d7ff]")
+# Names with a Greek letter, a charge or an exponent in them: TNF-α, β2-agonist, IκB, μm, CD4+, Ca²⁺, C++.
+_NAME = re.compile(
+    r"(?=.*[Α-ω])(?:[A-ZΑ-ω\d]+s?|μ[A-Za-z]{1,3}|.*(?:[A-Z]{2}|[A-Z][a-z]{2}|\w-\w|[a-z]{5}).*)(?<![-/])"
+    r"|(?:[A-Z][A-Za-z]*\d*(?:\+\+?|[²³]?[⁺⁻])[/-]?)+[A-Za-z-]*"
+)
+_OPERATOR = re.compile(r"[=^{}|<>*\u2190-\u23ff]")
 _IMPOSSIBLE = re.compile(r"(.)\1{3}|(..)\2{3}|[bcdfghjklmnpqrstvwxz]{8}")
 _SHORTEST_IN_FORMULA = 6
 
 
 def without_debris(text: str, profile: Profile) -> str:
     """The text less TeX commands, hashes, lines without a word, and unknown words that are no jargon."""
-    lines = _DATA.sub(" ", _TEX.sub(" ", text)).split("\n")
+    lines = _DATA.sub(" ", _TEX.sub(" ", text)).replace("µ", "μ").split("\n")
     return "\n".join(_line(line, profile) if re.search(r"[^\W\d_]{2}", line) else "" for line in lines)
 
 
 def _line(line: str, profile: Profile) -> str:
     chunks = line.replace("’", "'").split()
-    formula = 3 * sum(bool(_MATHS.search(chunk)) for chunk in chunks) >= len(chunks)
+    names = {chunk for chunk in chunks if not _OPERATOR.search(chunk) and _NAME.fullmatch(chunk.strip('()[].,;:!?"“”'))}
+    formula = 3 * sum(bool(_MATHS.search(chunk)) for chunk in chunks if chunk not in names) >= len(chunks)
 
     def keep(word: str, in_formula: bool) -> bool:
         spoken = unicodedata.normalize("NFKC", word).lower()
@@ -37,6 +44,8 @@ def _line(line: str, profile: Profile) -> str:
         return profile.frequencies.get(spoken, 0) > 1e-6 or not (_IMPOSSIBLE.search(spoken) or len(scripts) > 1)
 
     def cleaned(chunk: str) -> str:
+        if chunk in names:
+            return chunk
         in_formula = bool(_MATHS.search(chunk)) or (formula and not chunk.isupper())
         return WORD.sub(lambda word: word[0] if keep(word[0], in_formula) else " ", chunk)
 

@@ -1,5 +1,6 @@
 """Remembering how words and phrases are usually written."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from adaptation.text.normalizer import Normalizer, Token
 
 _FAMILIAR = 3e-7  # a word this frequent in general text is not taken for a name on the word of a heading
 _EVERYDAY = 5e-5  # for a word this frequent, the slides' "IF" or "Set" does not outweigh everyone else's spelling
+_ACRONYM = re.compile(r"(?<![A-Za-z])[A-Z]{3,}(?![A-Za-z])")
 # Kinds of evidence, the strongest first. A capital is doubtful where a heading or a sentence's start explains it.
 _OWN, _OTHERS, _OWN_DOUBTFUL, _OTHERS_DOUBTFUL = range(4)
 
@@ -31,6 +33,8 @@ class WrittenForms:
             seen.update((token, heading or place == 0, shouted) for place, token in enumerate(sentence))
         for (token, capital_explained, shouted), count in seen.items():
             self._vote(token, own, capital_explained, shouted, count)
+            for part in _ACRONYM.findall(token.written) if len(token.words) > 1 else ():  # the TNF of TNF-α
+                self._vote(Token(part, (part.lower(),)), False, capital_explained, shouted, count)
 
     def _vote(self, token: Token, own: bool, capital_explained: bool, shouted: bool, count: int) -> None:
         written = token.written

@@ -16,13 +16,14 @@ from adaptation.arrays import Ints
 from adaptation.ngram.sentences import BOS, EOS, MARKERS, Numbering
 from adaptation.text.languages.profile import LETTER, Profile
 from adaptation.text.numbers import NumberReader
+from adaptation.text.superscripts import with_carets, without_footnote_marks
 
 LONGEST_WORD = 40
 _LONGEST_CHUNK = 200  # anything longer without a space is data, not language
 _GLUE, _BREAK = "\x01", "\x02"
 _SIMPLER = str.maketrans(
     {
-        **dict.fromkeys("’‘ʼ´`", "'"),
+        **dict.fromkeys("’‘ʼ´`′", "'"),
         **dict.fromkeys("‐‑‒−", "-"),
         **dict.fromkeys("\xad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff™®©"),
         "⁄": "/",
@@ -37,6 +38,11 @@ _ADDRESS = re.compile(r"\w://|^\W*www\.|\w@\w[\w-]*\.\w")
 _CITATION = re.compile(r"\[\d+(?:[,-]\d+)*\]")
 _SENTENCE_END = re.compile(r"[.!?][\"'”“»)\]*_]*$")
 _INITIALS = re.compile(r"(?:[^\W\d_]\.){2,}")
+_JOINERS = "", "-", "_", ".", "–", "'-"  # between the pieces of one written item
+# A comma or a slash is part of names such as 1,3-butadiene, N,N-dimethyl, TCP/IP and CRISPR/Cas9.
+_PUNCTUATED_NAME = re.compile(
+    r"\W*(?:(?:[\w-]+-)?(?:\d\d?'?|[A-Z])(?:,(?:\d\d?'?|[A-Z]))+-[^\W\d_][\w-]*|[A-Z][A-Z\d]*/[A-Z][\w-]*)\W*"
+)
 _OPENERS, _CLOSERS = "([{\"'“„«*_", ")]}\"'”“»,;:*_"
 
 
@@ -79,11 +85,12 @@ class Normalizer:
         self._piece = re.compile(
             rf"(?P<number>(?=.{{0,11}}\d)(?:{self.numbers.pattern}))|(?P<word>{letter}+(?:'{letter}+)*)"
             rf"|(?P<symbol>{symbol}|(?<![=<>!+])[{signs}](?![=>&])|(?<=\w\+)\+|(?<=\b[A-G])#)"
+            r"|(?P<power>(?<=[\w)])\^(?=-?\w))"
         )
 
     def chunks(self, text: str) -> list[str]:
         """The text cut at spaces, but not inside a date or quantity. A line that ends a sentence adds a break."""
-        text = text.replace(_GLUE, " ").replace(_BREAK, " ")
+        text = without_footnote_marks(text).replace(_GLUE, " ").replace(_BREAK, " ").replace("µ", "μ")
         if re.search(r"[.!?]\s", text):  # in prose, a line that goes on in lower case was only wrapped
             text = re.sub(r"\n(?=[ \t]*[a-zß-ÿ])", " ", re.sub(r"\n\s*\n", "\f", text))
         text = text.replace("\n", f" {_BREAK} ").replace("\f", f" {_BREAK} ")
@@ -111,13 +118,16 @@ class Normalizer:
     def _tokens(self, chunk: str) -> Iterator[Token]:
         start = end = 0
         words: list[str] = []
+        joiners = (*_JOINERS, ",", "',", "/") if _PUNCTUATED_NAME.fullmatch(chunk) else _JOINERS
         for piece in self._piece.finditer(chunk):
-            if words and chunk[end : piece.start()] not in ("", "-", "_", ".", "–"):
+            if words and chunk[end : piece.start()] not in joiners:
                 yield Token(chunk[start:end], tuple(words))
                 words = []
             start, end = start if words else piece.start(), piece.end()
             if piece["number"]:
                 words += self.numbers.read(chunk, piece.start()).split()
+            elif piece["power"]:
+                words += self.profile.numerals.power.split()
             elif piece["symbol"]:
                 words += self.profile.symbols.get(piece[0].lower(), "").split()
             elif len(piece[0]) <= LONGEST_WORD:
@@ -160,7 +170,7 @@ def clean(text: str) -> str:
     """With one spelling for each character: no ligatures, typographic quotes or invisible marks."""
     if text.isascii():
         return text.replace(_GLUE, " ").replace("`", "'")
-    text = re.sub(r"(?<=\d)–(?=\d)", "-", text.translate(_SIMPLER))
+    text = with_carets(re.sub(r"(?<=\d)–(?=\d)", "-", text.translate(_SIMPLER)))
     text = re.sub(r"(?<=[ \d]m)[²³]|(?<=[ \d][ck]m)[²³]|(?<=m/s)²", lambda m: unicodedata.normalize("NFKC", m[0]), text)
     text = re.sub("[^²³]+", lambda match: unicodedata.normalize("NFKC", match[0]), text)
     return text.replace("⁄", "/")

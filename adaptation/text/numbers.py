@@ -23,6 +23,7 @@ class NumberReader:
         self.language = profile.code
         self.numerals = numerals = profile.numerals
         self.spell = lru_cache(maxsize=1 << 16)(self._spell)
+        self._named_powers = {"2": profile.symbols.get("²"), "3": profile.symbols.get("³")}
         self.months = {name[:length]: name for name in numerals.months for length in (3, 4, None)}
         month_forms = [form for name in self.months for form in (name.title(), *[name] * numerals.day_first)]
         month = _either(month_forms)
@@ -37,6 +38,7 @@ class NumberReader:
         letters = [unit for unit in numerals.units if len(unit) == 1 and unit.isalpha()]
         unit = rf"(?: ?{_either(numerals.units.keys() - letters)}| {_either(letters)})(?![\w/'])"
         rules: list[tuple[str, Callable[..., str]]] = [
+            (r"\^[{(]?(-?\d{1,3})(?![\d.,]\d|\d)[})]?", self._power),
             (rf"(\d{{4}})-(0[1-9]|1[0-2])-({day})(?!\d)", self._date),
             (rf"({day})[./]({day})[./](\d{{4}})(?!\d)", self._numeric_date),
             (
@@ -139,6 +141,12 @@ class NumberReader:
     def _fraction(self, above: str, below: str) -> str:
         named = self.numerals.fractions.get(f"{above}/{below}")
         return named or f"{self._number(above)} {self.numerals.over} {self._number(below)}"
+
+    def _power(self, exponent: str) -> str:
+        if named := self._named_powers.get(exponent):
+            return named
+        ordinal = self.numerals.ordinal_power and int(exponent) > 0
+        return f"{self.numerals.power} {self.spell(int(exponent), 'ordinal') if ordinal else self._number(exponent)}"
 
     def _dotted(self, version: str) -> str:
         return f" {self.numerals.point} ".join(map(self._number, version.split(".")))

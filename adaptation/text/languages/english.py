@@ -10,6 +10,7 @@ _UNITS = """
     nm nanometer[s]; μm micrometer[s]; mm millimeter[s]; cm centimeter[s]; m meter[s]; km kilometer[s];
     ft [foot|feet]; mi mile[s]; m2 square meter[s]; cm2 square centimeter[s]; km2 square kilometer[s];
     m3 cubic meter[s]; cm3 cubic centimeter[s]; ml milliliter[s]; mL milliliter[s]; L liter[s];
+    μl microliter[s]; μL microliter[s]; nM nanomolar; μM micromolar; mM millimolar; μV microvolt[s]; μF microfarad[s];
     μg microgram[s]; mg milligram[s]; g gram[s]; kg kilogram[s]; lb pound[s]; lbs pound[s]; oz ounce[s];
     ps picosecond[s]; ns nanosecond[s]; μs microsecond[s]; ms millisecond[s]; s second[s]; sec second[s];
     min minute[s]; h hour[s]; hr hour[s]; hrs hour[s]; m/s meter[s] per second; m/s2 meter[s] per second squared;
@@ -72,6 +73,7 @@ ENGLISH = Profile(
     code="en",
     variants=_variants,
     prefixes=("anti", "auto", "hyper", "inter", "meta", "micro", "multi", "non", "pre", "pseudo", "sub", "super"),
+    endings=("s", "es", "ed", "d", "ing", "ly", "er", "y"),
     numerals=Numerals(
         decimal_mark=".",
         group_marks=",",
@@ -79,6 +81,8 @@ ENGLISH = Profile(
         minus="minus",
         until="to",
         over="over",
+        power="to the",
+        ordinal_power=True,
         on_the_hour="o'clock",
         zero_digit="oh",
         unspoken=frozenset({"and"}),

@@ -82,6 +82,7 @@ FRENCH = Profile(
         minus="moins",
         until="à",
         over="sur",
+        power="puissance",
         hours="heures",
         ordinal_suffix="i?ème|eme|ère|er|re|e",
         fractions=table("1/2 un demi; 1/3 un tiers; 2/3 deux tiers; 1/4 un quart; 3/4 trois quarts"),
@@ -98,5 +99,6 @@ FRENCH = Profile(
     symbols=table(_SYMBOLS),
     elisions=frozenset([*table(_USUAL_ELISIONS), "t", "quoiqu"]),
     inflect=_inflect,
+    endings=("s", "e", "es", "r", "nt"),
     respell=_with_elisions,
 )

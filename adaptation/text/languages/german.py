@@ -79,6 +79,7 @@ GERMAN = Profile(
         minus="minus",
         until="bis",
         over="durch",
+        power="hoch",
         hours="uhr",
         one="ein",
         ordinal_suffix=r"\.(?= ?[^\W\d])|te[mnrs]?",
@@ -100,6 +101,7 @@ GERMAN = Profile(
     symbols=table(_SYMBOLS),
     links=("", "s", "es", "n", "en"),
     most_parts=4,
+    endings=("e", "en", "er", "es", "n"),
     inflect=_inflect,
     respell=_with_sharp_s,
 )

@@ -8,7 +8,7 @@ from itertools import islice
 
 import wordfreq
 
-LETTER = r"(?:[^\W\d_²³]|[\u0900-\u0963\u0981-\u09e3\u0b82-\u0bd7])"  # with the vowel signs of Indian scripts
+LETTER = r"(?:[^\W\d_²³¹⁰⁴-⁹ⁿ]|[\u0900-\u0963\u0981-\u09e3\u0b82-\u0bd7])"  # with the vowel signs of Indian scripts
 WORD = re.compile(rf"{LETTER}+(?:'{LETTER}+)*")
 LATIN = "[a-zß-öø-ÿāăąćčďđēėęěğīıłńňőœřśşšţťūůűźżžșț]"
 COMMON_WORDS = 1800  # the paper's topic-independent vocabulary has 1,788
@@ -30,6 +30,8 @@ class Numerals:
     minus: str = ""
     until: str = ""  # in a range
     over: str = ""  # in a fraction
+    power: str = ""  # before an exponent
+    ordinal_power: bool = False  # whether a positive exponent is read as an ordinal
     hours: str = ""  # after the hour of a time of day
     on_the_hour: str = ""
     zero_digit: str = ""  # in "ten oh five"
@@ -75,6 +77,7 @@ class Profile:
     inflect: Callable[[str], Iterable[str]] = lambda word: ()  # other forms that a term may take
     variants: Callable[[str], Iterable[str]] = lambda word: ()  # other accepted spellings of a word
     prefixes: tuple[str, ...] = ()  # that make new words of any term
+    endings: tuple[str, ...] = ()  # that ordinary words take, and names and acronyms seldom do
     respell: Callable[[Frequencies], Frequencies] = dict  # from wordfreq's spelling to spoken form
 
     @cached_property
