@@ -42,7 +42,8 @@ class Material:
             raise PrelectError(f"{model.folder} is damaged; run `prelect adapt` again") from None
         corpus, counts = Corpus.load(model.folder / names.CORPUS), model.manifest["counts"]
         queries, yields = counts["queries"], counts.get("sources", [])
-        return cls(model.slides, corpus, model.documents, queries, asked, forms, model.warnings, yields, model.folder)
+        warnings = list(model.manifest.get("warnings", ()))  # without that on typos, which each build finds anew
+        return cls(model.slides, corpus, model.documents, queries, asked, forms, warnings, yields, model.folder)
 
     def judged(self, review: Review) -> "Material":
         """With each collected document kept or dropped as the review says. The corpus holds them all regardless."""

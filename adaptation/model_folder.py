@@ -15,6 +15,7 @@ VOCABULARY, LEXICON, ARPA, TERMS = "vocabulary.txt", "lexicon.dict", "lm.arpa", 
 WORDS, DOCUMENTS, QUERIES = "words.tsv", "documents.jsonl", "queries.json"
 FEATURES, CORPUS = "features.npz", "corpus.npz"
 SLIDES, FORMS = "slides.jsonl", "forms.json"
+_NAMED_TYPOS = 20
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,12 @@ class LectureModel:
 
     @property
     def warnings(self) -> list[str]:
-        return list(self.manifest.get("warnings", ()))
+        warnings = list(self.manifest.get("warnings", ()))
+        if typos := self.manifest.get("typos"):
+            named = ", ".join(f"{typo} as {right}" for typo, right in list(typos.items())[:_NAMED_TYPOS])
+            more = f" and {len(typos) - _NAMED_TYPOS} more" * (len(typos) > _NAMED_TYPOS)
+            warnings.append(f"likely typos on the slides were read: {named}{more}; if one is meant, add it with --term")
+        return warnings
 
     @cached_property
     def vocabulary(self) -> list[str]:

@@ -54,6 +54,7 @@ def write_model_manifest(
     resources: Resources,
     mixture: Mixture,
     counts: dict[str, Any],
+    typos: dict[str, str],
     seconds: dict[str, float],
 ) -> None:
     settings = json.loads(json.dumps(asdict(resources.settings), default=lambda path: str(path.absolute())))
@@ -70,6 +71,7 @@ def write_model_manifest(
         "counts": counts | {"ngrams": mixture.model.counts},
         "seconds": seconds,
         "warnings": material.warnings,
+        "typos": typos,
         "checksums": {path.name: checksum(path) for path in sorted(folder.iterdir())},
     }
     write_manifest(folder, names.KIND, names.VERSION, described)

@@ -52,6 +52,7 @@ class Rulings:
         self.added: dict[str, None] = {}  # in order
         self.spellings: dict[str, str] = {}
         self.pronunciations: dict[str, tuple[str, ...]] = {}
+        self.typos: dict[str, str] = {}  # likely ones that nobody has ruled on, with their corrections
         self._replacements: dict[str, str] = {}
         for choice in choices:
             word = choice.word
@@ -74,6 +75,10 @@ class Rulings:
 
     def mended(self, text: str) -> str:
         """The slides' text with its typos replaced."""
-        if not self._replacements:
-            return text
-        return re.sub(WORD, lambda word: self._replacements.get(word[0].lower(), word[0]), text)
+        return re.sub(WORD, self._mend, text) if self._replacements or self.typos else text
+
+    def _mend(self, found: re.Match[str]) -> str:
+        word = found[0]
+        if right := self.typos.get(word.lower()):
+            return right.upper() if word.isupper() else right.capitalize() if word[0].isupper() else right
+        return self._replacements.get(word.lower(), word)

@@ -8,12 +8,14 @@ from functools import cache
 
 import wordfreq
 
-from adaptation.text.languages import PROFILES, languages
+from adaptation.text.languages import PROFILES, language_name, languages
 
 _TELLING_WORDS = 300
 _UNLISTED = 2e-5  # the frequency assumed for a word that is not among a language's telling ones
 _LEAST_SCORE = 15
 _ENGLISH_MARGIN = 1.5
+_OWN = 4  # times commoner in one language than in another, for a word to speak for it
+_BILINGUAL, _LEAST_OWN_WORDS = 0.5, 3
 _WORD = re.compile(r"[^\s\d!-/:-@’«»“”„]+")
 _SAMPLE = 1500  # characters from each of a text's start, middle and end
 
@@ -56,13 +58,30 @@ def language_of_slides(texts: Sequence[str]) -> str:
     text = " ".join(texts)
     scores = _scores(text)
     if max(scores.values(), default=0) < 3 * _LEAST_SCORE:
-        words = {word for word in _WORD.findall(text.lower()) if len(word) > 3}
-        listed = {code: wordfreq.get_frequency_dict(code, "small") for code in PROFILES}
-        votes = Counter(
-            max(listed, key=lambda code: listed[code].get(word, 0))
-            for word in words
-            if any(word in known for known in listed.values())
-        )
-        if sum(votes.values()) >= len(words) / 3 or not scores:
-            scores = dict(votes) or {"en": 1}
+        votes = _own_words(text, list(PROFILES))
+        if votes.total() >= len(set(_WORD.findall(text.lower()))) / 4 or not scores:
+            scores = {code: votes[code] - (code != "en") for code in PROFILES}  # one foreign word proves nothing
     return max(scores, key=lambda code: scores[code] / (_ENGLISH_MARGIN if code == "en" else 1))
+
+
+def language_doubt(texts: Sequence[str], chosen: str) -> str:
+    """A warning if the slides are in another language nearly as much as in the one that was detected."""
+    for other in (code for code in PROFILES if code != chosen):
+        votes = _own_words(" ".join(texts), [chosen, other])
+        if votes[other] >= max(_LEAST_OWN_WORDS, _BILINGUAL * votes[chosen]):
+            first, second = language_name(chosen), language_name(other)
+            return (
+                f"the slides are in both {first} and {second}, and the model is {first}; "
+                f"if the lecture is given in {second}, choose {other} with --language"
+            )
+    return ""
+
+
+def _own_words(text: str, codes: Sequence[str]) -> Counter[str]:
+    """For each language, how many different words are far commoner in it than in the others."""
+    listed = {code: wordfreq.get_frequency_dict(code) for code in codes}
+    votes: Counter[str] = Counter()
+    for word in {word for word in _WORD.findall(text.casefold()) if len(word) > 2}:
+        (most, code), (second, _), *_ = sorted(((listed[code].get(word, 0), code) for code in codes), reverse=True)
+        votes[code] += most > _OWN * second
+    return votes

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _SHARPNESS = 2.0  # how strongly close documents outweigh distant ones
 _BURST = 0.6  # repeats within one document say less than occurrences in several
 _KIN = 0.3  # of a slide word's count
+_TYPO = 1e-6  # a likely typo's count: it stays in the vocabulary for a reviewer to see, and earns nothing
 _RARE = 1e-5  # commoner words need no help from their kin, nor from having been added
 _ADDED = 0.01  # an added term counts as this share of the slides, and as at least a few occurrences
 
@@ -57,7 +58,7 @@ class Evidence:
         """Document 0 of the corpus is the slides; `found` is queries by the other documents."""
         profile, background = resources.profile, resources.background.frequencies
         corrected = Counter(word for line in corrections for word in resources.normalizer.words(line))
-        kin = _kin(corpus, profile, rulings) | corrected
+        kin = _kin(corpus, profile, rulings) | dict.fromkeys(rulings.typos, _TYPO) | corrected
         own = {
             *kin,
             *corpus.text.words[len(MARKERS) :],
@@ -84,7 +85,7 @@ class Evidence:
         added = {word: max(3, _ADDED * slides.sum()) for term in rulings.added for word in term.split()}
         slides = np.maximum(slides, values(added) * (general < _RARE))
         lent = values(kin) * (slides == 0)
-        wanted = values(dict.fromkeys([*rulings.kept, *corrected], 1)) * (slides + lent + topical > 0)
+        wanted = values(dict.fromkeys([*rulings.kept, *rulings.typos, *corrected], 1)) * (slides + lent + topical > 0)
         return cls(
             features,
             values(dict.fromkeys(profile.common_words, 1)) > 0,

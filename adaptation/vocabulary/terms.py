@@ -1,6 +1,7 @@
 """The lecture's own words and phrases: what it says far more often than people do at large."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -16,6 +17,7 @@ from adaptation.vocabulary.evidence import Evidence
 
 _RAREST = 1e-8
 _LEAST_LIFT = 8  # how many times more frequent than in general a term is
+_NAMED_PART = 3e-6  # a commoner word after a number makes a quantity, as in "3-way"
 _FROM_DOCUMENTS = 500
 _LEAST_DOCUMENTS = 3
 
@@ -52,7 +54,7 @@ def select_terms(
     scored = list({spoken: (score, spoken, origin) for score, spoken, origin in scored}.values())
     scored.sort(key=lambda entry: (-entry[0], entry[1]))
     added = [term for term in rulings.added if all(word in worths for word in term.split())]
-    settled = rulings.removed.union(added)
+    settled = rulings.removed.union(added, rulings.typos)
     return [Term(spelling.usual(spoken), 1.0, "review") for spoken in added] + [
         Term(spelling.usual(spoken), score / scored[0][0], origin)
         for score, spoken, origin in scored
@@ -77,15 +79,16 @@ def _phrases(seeds: Seeds, profile: Profile) -> Iterator[tuple[str, ...]]:
 
 
 def _is_name(written: str, profile: Profile) -> bool:
-    """`k-means`, `MP3` and `C++` are; dates, quantities, abbreviations and variables such as `x1` are not."""
-    letters = sum(map(len, WORD.findall(written)))
-    plain = " " not in written and not written.endswith(".") and written.isascii() | written.replace("-", "").isalnum()
-    return (
-        plain
-        and written[0].isalpha()
-        and (letters > 1 or written.endswith(("++", "#")))
-        and written not in profile.abbreviations
-    )
+    """`k-means`, `MP3`, `C++` and `5-HT` are; dates, quantities, abbreviations and variables such as `x1` are not."""
+    words = WORD.findall(written)
+    if " " in written or "^" in written or written.endswith(".") or written in profile.abbreviations:
+        return False
+    if not written.isascii() and not re.sub("[-–,/'+]", "", written).isalnum():
+        return False
+    if written[0].isalpha():
+        return sum(map(len, words)) > 1 or written.endswith(("++", "#", "+"))
+    numbered = re.search(r"\d'?[α-ω]?-([^\W\d_]+)", written)
+    return bool(numbered and (numbered[1].isupper() or profile.frequencies.get(numbered[1].lower(), 0) < _NAMED_PART))
 
 
 def _is_topical(words: tuple[str, ...], profile: Profile) -> bool:

@@ -18,6 +18,7 @@ def register(commands: Commands) -> None:
     parser = command(commands, "adapt", "build a lecture model from slides", run)
     parser.add_argument("slides", nargs="+", type=Path, metavar="SLIDES", help="slides, notes or handouts")
     parser.add_argument("--out", required=True, type=Path, metavar="MODEL", help="the folder to write")
+    parser.add_argument("--term", dest="terms", action="append", default=[], help="a word or phrase to make a term")
     add = parser.setting
     add("--password", dest="passwords", action="append", metavar="PASSWORD", help="for locked files; may be repeated")
     add("--url", dest="urls", action="append", metavar="URL", help="a page or PDF to use beside the sources")
@@ -69,7 +70,7 @@ def run(options: Options, console: Console) -> None:
     for path in options.slides:  # a mistyped name should not wait behind a question
         if not path.exists():
             require_file(path)
-    model = adapt(options.slides, options.out, with_contact(settings, console), console.report)
+    model = adapt(options.slides, options.out, with_contact(settings, console), console.report, terms=options.terms)
     console.warn(model.warnings)
     console.result(summary(model))
 

@@ -1,14 +1,12 @@
 """Working out what a reviewer needs to know about a model: which words deserve a look, why, and what has changed."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from rapidfuzz import process
-from rapidfuzz.distance import OSA
 
 from adaptation.model_folder import FEATURES, LectureModel, WordEntry
 from adaptation.ngram.sentences import word_ids
@@ -58,7 +56,7 @@ def _words(model: LectureModel, lexicon: dict[str, str]) -> Iterator[IndexedWord
     stored = Features.load(model.folder / FEATURES)
     features = stored.values[word_ids(model.vocabulary, stored.words)].astype(np.float64)
     on_slides, examples = slide_examples(model), document_examples(model)
-    typos = _typos(model.entries, dict(zip(model.vocabulary, features[:, 0], strict=True)))
+    typos = model.manifest.get("typos", {})
     priorities = {entry.word: _priority(entry, entry.word in on_slides, entry.word in typos) for entry in model.entries}
     leading = set(sorted(priorities, key=lambda word: -priorities[word])[:TO_CHECK])
     for rank, (entry, values) in enumerate(zip(model.entries, features.round(4).tolist(), strict=True), 1):
@@ -80,38 +78,11 @@ def _words(model: LectureModel, lexicon: dict[str, str]) -> Iterator[IndexedWord
 
 def _priority(entry: WordEntry, on_slides: bool, typo: bool) -> float:
     """How likely the word is to be said, beyond what is usual, times how likely the model has it wrong."""
-    likely = (entry.slides * on_slides + 1000 * entry.topical) / (1 + 1e6 * max(entry.general, entry.background))
+    likely = (max(entry.slides, typo) * on_slides + 1000 * entry.topical) / (
+        1 + 1e6 * max(entry.general, entry.background)
+    )
     doubt = 0.3 + (not entry.background) + _DOUBT.get(entry.pronunciation, 0) + 4 * typo
     return math.log1p(likely) * doubt * (len(entry.word) > 2) * (likely > 0.01)
-
-
-def _typos(entries: list[WordEntry], documents: dict[str, float]) -> dict[str, str]:
-    """Slide words that hardly anyone else writes, and that are one slip away from a word that many do."""
-
-    def use(entry: WordEntry) -> float:
-        return entry.general + entry.topical
-
-    by_length = defaultdict(list)
-    for entry in sorted((entry for entry in entries if use(entry) > 1e-6), key=use, reverse=True):
-        by_length[len(entry.word)].append(entry)
-    found = {}
-    for entry in entries:
-        word = entry.word
-        if (
-            entry.slides >= 1
-            and len(word) > 4
-            and not entry.background
-            and entry.written[1:].islower()
-            and documents[word] < 5
-        ):
-            near = [
-                other for size in (-1, 0, 1) for other in by_length[len(word) + size] if use(other) > 30 * use(entry)
-            ]
-            matches = process.extract(word, [other.word for other in near], scorer=OSA.distance, score_cutoff=1)
-            others = [near[place] for other, _, place in matches if other.rstrip("s") != word.rstrip("s")]
-            if others:
-                found[word] = max(others, key=use).written
-    return found
 
 
 def _sites(documents: list[dict[str, Any]]) -> list[tuple[str, int, int]]:

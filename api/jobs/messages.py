@@ -12,7 +12,7 @@ def for_users(service: Service, message: str) -> str:
     message = message.replace("a larger --max-time finds", "slides that come earlier find")
     message = message.replace("use --engine", "an operator can start the service with --engine")
     message = message.replace("with --track", "under “several sound tracks”, or with the API's field track")
-    message = message.replace("with --language", "as the lecture's language")
+    message = message.replace("with --language", "as the lecture's language").replace("with --term", "as a term")
     return message.replace("give it with --password, or ", "")
 
 
