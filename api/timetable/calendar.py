@@ -9,10 +9,13 @@ from typing import Any
 import icalendar
 import recurring_ical_events
 
-from adaptation.errors import PrelectError
+from adaptation.errors import PrelectError, Unreadable
+from adaptation.isolation import isolated
 from api.timetable.entries import Entry, Reading, Timetable, short, without_mark, zone_named
 
 _RATES = {"DAILY", "WEEKLY", "MONTHLY", "YEARLY"}
+_SECONDS, _SECONDS_A_MEGABYTE, _MEMORY = 10, 15, 2 << 30
+_TIMES = "repeat", "starts_at"
 _OLDEST = timedelta(days=30 * 365)  # of a series' start; every repeat since then has to be counted
 
 
@@ -22,6 +25,36 @@ def unfolded(data: bytes) -> bytes:
 
 
 def read_calendar(text: str, reading: Reading) -> Timetable:
+    """In a process of its own, since a rule that never matches is searched for until the year 9999."""
+    seconds, options = _SECONDS + _SECONDS_A_MEGABYTE * len(text) / 1e6, vars(reading) | {"now": str(reading.now)}
+    try:
+        found = isolated(_as_json, text.encode(errors="replace"), seconds, _MEMORY, **options)
+    except Unreadable as fault:
+        raise PrelectError(
+            f"the calendar {fault.cause}; look for a series whose rule never comes true, or export less of it"
+        ) from None
+    if "error" in found:
+        raise PrelectError(found["error"])
+    timetable = Timetable(whole=set(found["whole"]), skipped=found["skipped"])
+    for fields in found["entries"]:
+        times = {name: fields[name] and datetime.fromisoformat(fields[name]) for name in _TIMES}
+        timetable.add(Entry(**(fields | times)))
+    return timetable
+
+
+def _as_json(data: bytes, zone: str, dates: str, now: str) -> dict[str, Any]:
+    try:
+        timetable = _parse(data.decode(), Reading(zone, dates, datetime.fromisoformat(now)))
+    except PrelectError as error:
+        return {"error": str(error)}
+    entries = [
+        fields | {name: fields[name] and fields[name].isoformat() for name in _TIMES}
+        for fields in map(vars, timetable.entries.values())
+    ]
+    return {"entries": entries, "whole": list(timetable.whole), "skipped": timetable.skipped}
+
+
+def _parse(text: str, reading: Reading) -> Timetable:
     timetable = Timetable()
     text = re.sub(r"(?m)(?<![ \t])[ \t]+$(?!\n[ \t])", "", text)  # before a fold, a space is part of the value
     if not text.strip().upper().endswith("END:VCALENDAR"):

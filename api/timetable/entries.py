@@ -2,11 +2,13 @@
 
 import hashlib
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from adaptation.errors import PrelectError
+from api.timetable.clock import abbreviated_zone
 
 MOST_ENTRIES = 20_000
 _PAST, _FUTURE = timedelta(days=1), timedelta(days=400)
@@ -42,6 +44,8 @@ class Reading:
             raise PrelectError(
                 f"the time {time:%Y-%m-%d %H:%M} names no time zone; give the zone, such as Europe/Berlin"
             )
+        with suppress(ValueError):
+            return time.replace(tzinfo=abbreviated_zone(zone if zone.endswith(("ST", "DT", "Z")) else "", time, None))
         return time.replace(tzinfo=zone_named(zone or self.zone))
 
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from adaptation.errors import PrelectError
-from api.timetable.dates import day_comes_first, moment
-from api.timetable.entries import Entry, Reading, Timetable, short, without_mark
+from api.timetable.dates import day_comes_first, moment, spans
+from api.timetable.entries import Entry, Reading, Timetable, short, without_mark, zone_named
 
 _COLUMNS = {
     "id": "id, uid, external id, event id, termin id",
@@ -35,9 +35,14 @@ _REPEATS = {
     0: ", none, no, once, single, einzel, einzeltermin, nein, non",
     1: "daily, täglich, quotidien",
     7: "weekly, every week, wöchentlich, wöch., woch, hebdomadaire",
-    14: "biweekly, fortnightly, every 2 weeks, 14-täglich, 14-tägig, 14tägl, zweiwöchentlich",
+    14: "biweekly, fortnightly, every 2 weeks, every two weeks, every other week, every second week, 14-täglich, "
+    "14-tägig, 14tägl, vierzehntägig, zweiwöchentlich, alle 2 Wochen, alle zwei Wochen, toutes les 2 semaines, "
+    "toutes les deux semaines",
 }
-_DAYS = {name: days for days, names in _REPEATS.items() for name in names.split(", ")}
+_SPELLING = re.compile(r"[\s.‐-–-]")
+_DAYS = {_SPELLING.sub("", name.lower()): days for days, names in _REPEATS.items() for name in names.split(", ")}
+
+_LONGEST_LIST = 5000  # characters
 
 Row = dict[str, str]
 
@@ -45,7 +50,7 @@ Row = dict[str, str]
 def read_table(text: str, reading: Reading) -> Timetable:
     rows, timetable = _rows(text), Timetable()
     day_first = day_comes_first(
-        (row.get(role, "") for _, row in rows for role in ("day", "start", "until")), reading.dates
+        (row.get(role, "") for _, row in rows for role in ("day", "start", "until", "except")), reading.dates
     )
     ids = [row["id"] for _, row in rows if row.get("id")]
     repeated = len(set(ids)) < len(ids)  # then they name courses, not lectures
@@ -97,7 +102,7 @@ def _row(roles: list[str | None], cells: list[str]) -> Row:
 def _entries(row: Row, reading: Reading, day_first: bool, repeated: bool, timetable: Timetable) -> Iterator[Entry]:
     def read(day: str, time: str = "") -> tuple[datetime, bool]:
         try:
-            return moment(day, time, day_first)
+            return moment(day, time, day_first, zone_named(reading.zone) if reading.zone else None)
         except ValueError:
             raise PrelectError(f"“{f'{day} {time}'.strip()[:60]}” is no date; write it as 2027-03-01 10:15") from None
 
@@ -108,7 +113,7 @@ def _entries(row: Row, reading: Reading, day_first: bool, repeated: bool, timeta
         timetable.skipped.append(f"“{title[:80]}” has no time of day")
         return
     start = reading.placed(start, row.get("zone", ""))
-    if (days := _DAYS.get(row.get("repeat", "").lower())) is None:
+    if (days := _DAYS.get(_SPELLING.sub("", row.get("repeat", "").lower()))) is None:
         raise PrelectError(f"the repeat “{row['repeat'][:40]}” is unknown; write daily, weekly or biweekly")
     if days and "until" not in row:
         raise PrelectError("a repeating lecture has no end; add a column until")
@@ -124,7 +129,15 @@ def _entries(row: Row, reading: Reading, day_first: bool, repeated: bool, timeta
     if identified:
         timetable.whole.add(short(series))
     last = min(read(row["until"])[0].date(), reading.window[1].date())
-    left_out = {read(day)[0].date() for day in re.split(r"[,;\s]+", row.get("except", "")) if day}
+    if len(row.get("except", "")) > _LONGEST_LIST:
+        raise PrelectError(f"the dates left out take over {_LONGEST_LIST:,} characters; write them as ranges")
+    try:
+        left_out = list(spans(row.get("except", ""), day_first))
+    except ValueError:
+        raise PrelectError(
+            f"“{row['except'][:60]}” is no list of dates; write it as 2027-03-08; 2027-03-22 to 2027-04-05"
+        ) from None
     for count in range(max(0, (reading.window[0] - start).days // days), (last - start.date()).days // days + 1):
         time = start + timedelta(days=count * days)  # by the clock on the wall, across a change of summer time
-        yield Entry(series, time, title, time, cancelled or time.date() in left_out, {"course": title} | details)
+        off = cancelled or any(first <= time.date() <= last for first, last in left_out)
+        yield Entry(series, time, title, time, off, {"course": title} | details)
