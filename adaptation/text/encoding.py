@@ -1,7 +1,10 @@
 """Telling a text's encoding from its bytes."""
 
 import codecs
+import math
 import re
+from collections import defaultdict
+from functools import cache
 
 import charset_normalizer
 
@@ -27,6 +30,15 @@ _DECLARATION = re.compile(
 )
 _LABELS = {"ansinew": "cp1252", "applemac": "mac_roman", "mac-roman": "mac_roman", "windows-874": "cp874"}
 _SUPERSETS = {"iso8859-1": "cp1252", "iso8859-9": "cp1254", "gb2312": "gbk", "shift_jis": "cp932", "euc_kr": "cp949"}
+_SCRIPTS = {
+    "gbk": ("zh",),
+    "cp950": ("zh", "ja"),  # wordfreq has traditional characters only as Japanese
+    "cp932": ("ja",),
+    "cp949": ("ko",),
+    "cp1251": ("ru", "uk"),
+    "cp1253": ("el",),
+}
+_SHORT = 200  # bytes outside ASCII; with more, charset-normalizer is reliable
 _SAMPLE = 1 << 20
 ERRORS = "prelect-cp1252"
 
@@ -86,10 +98,38 @@ def _narrow(sample: bytes, declared: str | None) -> str:
     if codec and fits[best] <= fits[codec] + 2:  # Latin-1 is often declared by default, so clear evidence outranks it
         return codec
     foreign = len(re.findall(rb"[\x80-\xff]", sample))
+    if foreign < _SHORT and (other := _other_script(sample)):
+        return other
     if fits[best] >= 0.7 * foreign or foreign < 12:
         return best
     guess = charset_normalizer.from_bytes(sample).best()
     return guess.encoding if guess else best
+
+
+def _other_script(sample: bytes) -> str | None:
+    """For a few words in a script that is not Latin: the code page that makes the commonest letters of them."""
+    runs = re.findall(rb"[\x81-\xfe]{3,}", sample)
+    if 2 * sum(map(len, runs)) < len(re.findall(rb"[\x80-\xff]", sample)) or not any(len(set(run)) > 2 for run in runs):
+        return None
+    scores = {}
+    for codec, codes in _SCRIPTS.items():
+        letters = re.findall(r"[^\0-\x7f]", sample.decode(codec, "replace").lower())
+        shares = [max(_letter_shares(code).get(letter, 0) for code in codes) for letter in letters]
+        if sum(share > 0 for share in shares) >= 0.75 * len(shares):
+            scores[codec] = sum(math.log(max(share, 1e-7)) for share in shares)
+    return max(scores, key=scores.__getitem__, default=None)
+
+
+@cache
+def _letter_shares(code: str) -> dict[str, float]:
+    import wordfreq
+
+    shares: defaultdict[str, float] = defaultdict(float)
+    for word, share in wordfreq.get_frequency_dict(code, "small").items():
+        for letter in word:
+            shares[letter] += share
+    total = sum(shares.values())
+    return {letter: share / total for letter, share in shares.items()}
 
 
 def _legacy_codec(name: str | None) -> str | None:
