@@ -11,6 +11,7 @@ from adaptation.arrays import Floats
 from recognizer.search.hypothesis import Hypothesis, Place
 from recognizer.search.pieces import Pieces
 from recognizer.search.recombination import Meetings
+from recognizer.search.timing import align
 
 # Takes each hypothesis's latest token and the row of the previous step that it continues.
 # Gives log probabilities (hypotheses, tokens) and attention over the audio (hypotheses, frames).
@@ -40,6 +41,8 @@ class Search:
     stall_after: int = 6  # and after which each further token costs more than the last
     stall_cost: float = 0.5
     loop_cost: float = 5.0  # of each token that carries on what has just been said three times
+    word_seconds: float = 0.2  # unless each word of the repeats has taken this much speech
+    most_rounds: int = 8  # and there are no more of them than this
     skip_after: float = 1.5  # seconds of speech that one token, or the end, may pass over
     skip_cost: float = 3.0  # of each further second
     history: int = 2  # hypotheses are recombined when they agree in this many words and the start of the next
@@ -86,13 +89,27 @@ def beam_search(
     return sorted(ended, key=lambda hypothesis: -hypothesis.score)
 
 
-def _looping(hypothesis: Hypothesis, pieces: Pieces) -> int | None:
-    """The token that would start or go on with a fourth round of the same words."""
-    latest = [earlier.token for earlier in islice(hypothesis.lineage(), 3 * _LONGEST_LOOP)]
-    for period in range(1, len(latest) // 3 + 1):
+def _looping(hypothesis: Hypothesis, pieces: Pieces, search: Search, spoken: Floats | None) -> int | None:
+    """The token that would start or go on with a fourth round of the same words, if the audio does not hold one."""
+    latest = [earlier.token for earlier in islice(hypothesis.lineage(), search.most_rounds * _LONGEST_LOOP)]
+    for period in range(1, min(len(latest) // 3, _LONGEST_LOOP) + 1):
         if latest[0] == latest[period] and latest[: 2 * period] == latest[period : 3 * period]:
-            return latest[period - 1] if any(b" " in pieces.texts[token] for token in latest[:period]) else None
+            words = sum(b" " in pieces.texts[token] for token in latest[:period])
+            endless = latest[:period] * search.most_rounds == latest[: period * search.most_rounds]
+            if not words:
+                return None
+            real = (
+                spoken is not None and not endless and _pace(hypothesis, period, spoken) >= search.word_seconds * words
+            )
+            return None if real else latest[period - 1]
     return None
+
+
+def _pace(hypothesis: Hypothesis, period: int, spoken: Floats) -> float:
+    """The seconds of speech that the shorter of the two rounds before the last has taken."""
+    bounds = align(np.array([earlier.attention for earlier in hypothesis.lineage()][::-1]))
+    starts = bounds[[-1 - 3 * period, -1 - 2 * period, -1 - period]]
+    return float(np.diff(spoken[np.minimum(starts, len(spoken) - 1)]).min())
 
 
 def _extend(
@@ -108,7 +125,7 @@ def _extend(
     place = old.place.after(attention)
     stall = search.stall_cost * max(0, place.stalled - search.stall_after)
     promise = logprobs + scorer.hints(old.state) if scorer else logprobs.copy()
-    if (looping := _looping(old, pieces)) is not None:
+    if (looping := _looping(old, pieces, search, spoken)) is not None:
         promise[looping] -= search.loop_cost
     if logprobs[pieces.end] < logprobs.max() - search.end_margin - stall:
         promise[pieces.end] = -np.inf
