@@ -7,6 +7,7 @@ from dataclasses import replace
 from recognizer.audio.speech import Utterance
 from recognizer.focus.lecture import Lecture
 from recognizer.lattice.confidence import rejoined
+from recognizer.output.sentences import sentence_ends, tidied
 from recognizer.output.spelling import Speller
 from recognizer.transcript import Turn, Word
 
@@ -14,14 +15,18 @@ _STRAY = 2  # words at the edge of a sentence that are taken to belong to its sp
 
 
 def assemble(
-    segments: Sequence[Sequence[Word]], utterances: Sequence[Utterance], turns: Sequence[Turn], lecture: Lecture | None
+    segments: Sequence[Sequence[Word]],
+    utterances: Sequence[Utterance],
+    turns: Sequence[Turn],
+    lecture: Lecture | None,
+    language: str | None = None,
 ) -> list[Word]:
     """Where two people speak at once, their sentences stay whole, in the order in which they start."""
     speller = Speller(lecture) if lecture else None
     starts = [turn.start for turn in turns]
     sentences: list[list[Word]] = []
     for heard, utterance in zip(segments, utterances, strict=True):
-        for sentence in _sentences(speller.respell(rejoined(heard)) if speller else rejoined(heard)):
+        for sentence in _sentences(speller.respell(rejoined(heard)) if speller else rejoined(heard), language):
             speakers = [utterance.wearer or _speaker_of(word, turns, starts) for word in sentence]
             main = max(speakers, key=speakers.count)
             if len(speakers) - speakers.count(main) <= _STRAY:
@@ -30,14 +35,14 @@ def assemble(
     words = [word for sentence in sorted(sentences, key=lambda sentence: sentence[0].start) for word in sentence]
     if words and words[-1].text.endswith(","):  # the engine could not know that nothing follows
         words[-1] = replace(words[-1], text=words[-1].text[:-1] + ".")
-    return words
+    return tidied(words, language)
 
 
-def _sentences(words: Sequence[Word]) -> Iterator[list[Word]]:
+def _sentences(words: Sequence[Word], language: str | None) -> Iterator[list[Word]]:
     sentence: list[Word] = []
-    for word in words:
+    for word, ends in zip(words, sentence_ends([word.text for word in words], language), strict=True):
         sentence.append(word)
-        if word.text.endswith((".", "?", "!")) or word is words[-1]:
+        if ends or word is words[-1]:
             yield sentence
             sentence = []
 

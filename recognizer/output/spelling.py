@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from recognizer.focus.lecture import Lecture
+from recognizer.output.capitals import Capitals
 from recognizer.transcript import Word
 
 _MOST_WORDS = 5
@@ -17,7 +18,7 @@ class Speller:
     """Words match a term when they are spoken with the same letters, however the engine split or wrote them."""
 
     def __init__(self, lecture: Lecture) -> None:
-        self._normalizer = lecture.normalizer
+        self._normalizer, self._capitals = lecture.normalizer, Capitals(lecture)
         self._frequencies = {entry.word: entry.general for entry in lecture.entries}
         self._terms: dict[str, tuple[str, list[str]]] = {}
         for term in lecture.terms:
@@ -34,6 +35,7 @@ class Speller:
     def respell(self, words: Sequence[Word]) -> list[Word]:
         parts = [match.groups() for word in words if (match := _EDGES.fullmatch(word.text))]
         spoken = [self._normalizer.words(core) for _, core, _ in parts]
+        plain = ["".join(part) for part in spoken]
         spelled: list[Word] = []
         start = 0
         while start < len(words):
@@ -42,6 +44,9 @@ class Speller:
                 broken = any(parts[place][2] or parts[place + 1][0] for place in range(start, last))
                 heard = spoken[start : last + 1]
                 if not broken and all(heard) and (display := self._display([word for part in heard for word in part])):
+                    recased = last == start and display.lower() == parts[start][1].lower() and not display.islower()
+                    if recased and not parts[start][1].isupper() and not self._capitals.are_meant(plain, start):
+                        break
                     opens = not start or re.search(r"[.?!]", parts[start - 1][2])
                     if opens and display.islower() and parts[start][1][0].isupper():
                         display = display[0].upper() + display[1:]

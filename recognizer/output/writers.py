@@ -11,16 +11,23 @@ from typing import Any
 from adaptation.errors import PrelectError
 from adaptation.files import atomic_file
 from recognizer.output.cues import Cue, make_cues
+from recognizer.output.sentences import sentence_ends
 from recognizer.transcript import Seconds, Transcript, Word
 
 _JSON_VERSION = 1
+# FFmpeg also takes "< b and c >" for a tag, and players that render through ASS hide whatever stands in braces.
+_SRT_MARKUP = re.compile(
+    r"-->|[{}]|<(?=[/!?]|[^\W\d])|<(?=[\w#]*>)|<(?=\s+/?\s*(?:[bisu]|br|font)(?:[\s/][^<>]*)?>)", re.IGNORECASE
+)
 
 Writer = Callable[[Transcript], str]
 
 
-def text_of(words: str) -> str:
+def text_of(words: str, language: str | None = None) -> str:
     """A sentence a line."""
-    return re.sub(r"(?<=[.?!]) (?![a-z])", "\n", words) + "\n" * bool(words)
+    texts = words.split(" ")
+    spaces = ("\n" if ends else " " for ends in sentence_ends(texts, language))
+    return "".join(map(str.__add__, texts, spaces))[:-1] + "\n" * bool(words)
 
 
 def speaker_name(speaker: int) -> str:
@@ -51,9 +58,12 @@ def announced(words: Sequence[Word], before: int | None = None) -> list[Word]:
 
 def srt_of(cues: Iterable[Cue]) -> str:
     """SRT has no escapes, so what players would take for a tag or a timing gets a look-alike."""
-    inert = str.maketrans("<>{}", "‹›()")
-    texts = (_timing(cue, ",") + "\n".join(cue.lines).translate(inert) for cue in cues)
+    texts = (_timing(cue, ",") + _SRT_MARKUP.sub(_inert, "\n".join(cue.lines)) for cue in cues)
     return "".join(f"{number}\n{text}\n\n" for number, text in enumerate(texts, 1))
+
+
+def _inert(markup: re.Match[str]) -> str:
+    return markup[0].translate(str.maketrans("<>{}", "‹›()"))
 
 
 def _srt(transcript: Transcript) -> str:
@@ -121,7 +131,7 @@ def _clock(time: Seconds, mark: str) -> str:
 
 
 WRITERS: dict[str, Writer] = {
-    ".txt": lambda transcript: text_of(transcript.text),
+    ".txt": lambda transcript: text_of(transcript.text, transcript.language),
     ".vtt": lambda transcript: vtt_of(make_cues(transcript)),
     ".srt": _srt,
     ".json": _json,
