@@ -10,9 +10,10 @@ from adaptation.progress import Reporter, silent
 from adaptation.text.languages import language_code
 from recognizer.audio.speech import Speech
 from recognizer.audio.tracks import open_recording
-from recognizer.engines import check_engines, open_engine, settle_language
+from recognizer.engines import check_engines, knows, open_engine
 from recognizer.focus.lecture import Lecture
 from recognizer.journal import Journal
+from recognizer.languages import english_doubt, settle_language
 from recognizer.output.assembly import assemble
 from recognizer.output.lattices import write_lattices
 from recognizer.plan import Plan
@@ -59,6 +60,7 @@ def transcribe(
     model = LectureModel(model) if isinstance(model, Path | str) else model
     language, threads = _language(model, language), threads or usable_cores()
     lecture = Lecture(model, [terms] if isinstance(terms, str) else terms, language) if model or terms else None
+    specs = [spec for spec in specs if knows(spec, language)] or specs  # with none left, the first one says why
     describer = open_describer(plan.speaker_model)
     teachers = [plan.adapt_from] if plan.adapt_from and plan.adapt_from not in specs else []
     engines = {spec: open_engine(spec, lecture, language, threads) for spec in [*specs, *teachers]}
@@ -67,7 +69,8 @@ def transcribe(
         kept = stack.enter_context(closing(Journal(Path(journal) if journal else None)))
         cutting = max((engines[spec].cutting for spec in specs), key=lambda cutting: cutting.longest)
         speech = Speech.listen(recordings, plan.microphones, cutting, stack, report)
-        language = settle_language(engines, speech) or language
+        settled, doubts = settle_language(engines, speech)
+        language = settled or language
         shop, common = Shop(speech, lecture, kept, threads, report), plan.steps({"speakers"})
         turns = find_turns(speech, describer if "speakers" in common else None, plan.speaker_threshold, report)
         ranks = [None, *range(min(2, len(speech.microphones)) * ("channels" in common))]
@@ -84,9 +87,14 @@ def transcribe(
         voters = [systems[spec, rank] for spec in specs for rank in ranks]
         if lattices:
             write_lattices(voters, Path(lattices), paths[0].stem)
-        words = assemble(vote(voters, plan.combination), speech.utterances, turns, lecture)
+        words = assemble(vote(voters, plan.combination), speech.utterances, turns, lecture, language)
 
     warnings = speech.warnings + [f"no speech was found in {paths[0]}"] * (not words)
+    for system in voters:
+        doubts += english_doubt(
+            [word for number in range(len(system.networks)) for word in system.words(number)], system.engine
+        )
+    warnings += dict.fromkeys(doubts)
     warnings += [_MISMATCH] * any(system.withdrawn for system in voters)
     return Transcript(tuple(words), speech.duration, tuple(warnings), tuple(turns), language, paths[0].stem)
 

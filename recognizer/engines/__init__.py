@@ -1,9 +1,8 @@
 """Speech engines, by the name that `--engine` gives them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from adaptation.errors import PrelectError
-from recognizer.audio.speech import Speech
 from recognizer.engines.base import Engine
 from recognizer.focus.lecture import Lecture
 from recognizer.plan import Plan
@@ -53,7 +52,12 @@ def open_engine(spec: str, lecture: Lecture | None, language: str | None, thread
         return RemoteEngine(spec.removeprefix("openai:"), lecture, language)
     _check_engine(spec)
     if language not in (None, "en"):
-        raise PrelectError(f"{spec} knows only English, and the language is {language}; use --engine whisper:MODEL")
+        remedy = ", or if the lecture is in English, build its model again with --language en" * bool(
+            lecture and lecture.model
+        )
+        raise PrelectError(
+            f"{spec} knows only English, and the language is {language}; use --engine whisper:MODEL{remedy}"
+        )
     if spec == "sphinx":
         from recognizer.engines.sphinx import SphinxEngine
 
@@ -61,15 +65,3 @@ def open_engine(spec: str, lecture: Lecture | None, language: str | None, thread
     from recognizer.engines.moonshine import MoonshineEngine
 
     return MoonshineEngine(lecture)
-
-
-def settle_language(engines: Mapping[str, Engine], speech: Speech) -> str | None:
-    """That of the first speech, for the engines that detect it. Those that know only English must agree."""
-    for engine in engines.values():
-        if speech.utterances and not engine.language:
-            engine.settle_language(speech.load(0))
-    languages = {engine.language for engine in engines.values()} - {None}
-    if len(languages) > 1:
-        found = " and ".join(f"{engine.language} for {engine.name}" for engine in engines.values() if engine.language)
-        raise PrelectError(f"the language is {found}; give --language, and only engines that know it")
-    return languages.pop() if languages else None

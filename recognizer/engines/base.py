@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
 from typing import ClassVar
 
+from adaptation.arrays import Floats
 from recognizer.audio.segments import Cutting, Segment
 from recognizer.focus.lecture import Emphasis, Lecture
 from recognizer.lattice.confidence import Calibration
@@ -30,8 +31,14 @@ class Engine(ABC):
     emphasis: Emphasis  # that of the first pass
     language: str | None = "en"  # None until it is settled
 
-    def settle_language(self, first: Segment) -> None:  # noqa: B027
-        """Called with the first speech, before any is decoded."""
+    most_doubt: float | None = None  # of one that knows only English: the mean doubt of its words in English speech
+
+    def hear_language(self, samples: Floats) -> dict[str, float]:
+        """The probability of each language; nothing if the engine cannot tell."""
+        return {}
+
+    def set_language(self, language: str) -> None:
+        self.language = language
 
     def use(self, lecture: Lecture) -> None:
         """The same model with more words, from now on."""

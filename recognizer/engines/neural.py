@@ -22,6 +22,7 @@ from recognizer.search.rewards import Rewards, Weights
 from recognizer.search.word_graph import word_lattice
 from recognizer.transcript import Seconds
 
+MOST_DOUBT = 0.38  # meetings far from the microphone stay below this, and other languages above
 _SCALES = Scales(sharpness=1.0)
 _NGRAM_WEIGHT, _NGRAM_PENALTY = 0.1, 0.5  # in rescoring; the second offsets what the first takes from every word
 _MATERIAL = 0.4  # log odds

@@ -18,6 +18,7 @@ from recognizer.focus.doubts import Doubts
 from recognizer.focus.lecture import Lecture
 from recognizer.lattice.confidence import rejoined, words_of
 from recognizer.lattice.network import confusion_network
+from recognizer.output.sentences import tidied
 from recognizer.output.spelling import Speller
 from recognizer.transcript import Seconds, Word
 
@@ -133,12 +134,14 @@ class LiveStream:
             return []
         segment = segment_of(self._samples[start * FRAME : end * FRAME], speech, np.arange(start, end))
         segment = replace(segment, start=segment.start + self._start / SAMPLE_RATE)
-        engine.settle_language(segment)
+        if not engine.language and (found := engine.hear_language(segment.samples)):
+            engine.set_language(max(found, key=found.__getitem__))
         network = confusion_network(engine.decode(segment, engine.emphasis, width), consensus=width != 1)
         if not engine.lecture:
-            return rejoined(words_of(network, engine.calibration))
+            return tidied(rejoined(words_of(network, engine.calibration)), engine.language)
         doubts, speller = _correctors(engine.lecture)
-        return speller.respell(rejoined(words_of(doubts.mended(network, engine.emphasis), engine.calibration)))
+        mended = rejoined(words_of(doubts.mended(network, engine.emphasis), engine.calibration))
+        return tidied(speller.respell(mended), engine.language)
 
     def _drop(self, frames: int) -> None:
         self._start += frames * FRAME

@@ -9,7 +9,7 @@ from adaptation.arrays import Floats
 from adaptation.files import cached_folder
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.engines.moonshine.files import model_folder, read_pieces
-from recognizer.engines.neural import NeuralEngine
+from recognizer.engines.neural import MOST_DOUBT, NeuralEngine
 from recognizer.focus.lecture import Lecture
 from recognizer.runtime import open_session, weight_type
 
@@ -24,6 +24,7 @@ def _convert(source: Path, target: Path) -> None:
 
 class MoonshineEngine(NeuralEngine):
     name = "moonshine"
+    most_doubt = MOST_DOUBT
     frame = 384 / SAMPLE_RATE
     most_tokens_a_second = 9
 

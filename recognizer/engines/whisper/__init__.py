@@ -15,8 +15,8 @@ from adaptation.arrays import Floats
 from adaptation.errors import PrelectError
 from adaptation.files import cached_folder
 from recognizer.audio.media import SAMPLE_RATE
-from recognizer.audio.segments import FILLED, Cutting, Segment
-from recognizer.engines.neural import NeuralEngine
+from recognizer.audio.segments import FILLED, Cutting
+from recognizer.engines.neural import MOST_DOUBT, NeuralEngine
 from recognizer.engines.whisper.files import fingerprint, model_folder, token_names, token_texts
 from recognizer.focus.lecture import Lecture
 from recognizer.runtime import weight_type
@@ -34,8 +34,6 @@ def _convert(source: Path, target: Path) -> None:
 
 
 class WhisperEngine(NeuralEngine):
-    """Without a language, that of the first segment holds for the whole recording."""
-
     name = "whisper"
     cutting = FILLED
     frame = 0.02
@@ -60,7 +58,7 @@ class WhisperEngine(NeuralEngine):
         self._features = FeatureExtractor(self._encoder.n_mels)
         language = language or (None if self._encoder.is_multilingual else "en")
         super().__init__(folder, Pieces(texts, self._prompt(language) if language else (), len(texts) - 1), lecture)
-        self.language = language
+        self.language, self.most_doubt = language, None if self._encoder.is_multilingual else MOST_DOUBT
         if language != "en":  # in other languages, a small model skips whole sentences of a filled segment
             self.cutting = Cutting(shortest=4, long_pause=1, kept_pause=1)
 
@@ -71,11 +69,15 @@ class WhisperEngine(NeuralEngine):
         task = [marker, "<|transcribe|>"] * self._encoder.is_multilingual
         return tuple(map(self._names.index, ["<|startoftranscript|>", *task, "<|notimestamps|>"]))
 
-    def settle_language(self, first: Segment) -> None:
-        if not self.language:
-            marker, _ = self._encoder.detect_language(self._encoded(first.samples))[0][0]
-            self.language = marker.strip("<|>")
-            self._pieces = replace(self._pieces, prompt=self._prompt(self.language))
+    def hear_language(self, samples: Floats) -> dict[str, float]:
+        if not self._encoder.is_multilingual:
+            return {}
+        codes = {own: code for code, own in _OWN_CODES.items() if code == self.language}
+        found = self._encoder.detect_language(self._encoded(samples[:_WINDOW]))[0]
+        return {codes.get(marker[2:-2], marker[2:-2]): probability for marker, probability in found}
+
+    def set_language(self, language: str) -> None:
+        self.language, self._pieces = language, replace(self._pieces, prompt=self._prompt(language))
 
     def _encode(self, samples: Floats) -> Floats:
         return np.asarray(np.array(self._encoded(samples))[0])
