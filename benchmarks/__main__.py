@@ -33,6 +33,7 @@ PARTS = {
         lectures.large_deck,
         languages.french,
         languages.german,
+        talks.default,
         talks.moonshine,
         languages.fleurs,
         talks.whisper,

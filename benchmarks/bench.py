@@ -46,7 +46,8 @@ class Bench:
     def __init__(self, shared: Path, work: Path) -> None:
         self.shared, self.data, self.work = shared, shared / "data", work
         self.lectures = [path for path in sorted((self.data / "lectures").iterdir()) if "-fr-" not in path.name]
-        self.talks = sorted((self.data / "talks").iterdir())
+        self.long_talks = sorted((self.data / "talks").iterdir())
+        self.talks = [*self.long_talks, *sorted((self.data / "short-talks").iterdir())]
         self.speech = [path for path in sorted((self.data / "speech").iterdir()) if "fleurs" not in path.name]
 
     @cached_property

@@ -94,16 +94,16 @@ def _delays(results: Sequence[tuple[str, list[list[float]], float]]) -> Figures:
 
 def latency(bench: Bench) -> Figures:
     """The talks at once, in real time: the longest as two lectures, of which one has 300 readers."""
-    longest, *others = (list(from_recording(Recording(audio_of(talk)))) for talk in bench.talks)
+    longest, *others = (list(from_recording(Recording(audio_of(talk)))) for talk in bench.long_talks)
     parts = [longest[: len(longest) // 2], longest[len(longest) // 2 :], *others]
     with (
-        _serving(bench, "latency", [bench.talks[0], *bench.talks]) as (server, lectures),
+        _serving(bench, "latency", [bench.long_talks[0], *bench.long_talks]) as (server, lectures),
         _Audience(server, lectures[0]) as audience,
         ThreadPoolExecutor(len(lectures)) as pool,
     ):
         results = list(pool.map(_speak, lectures, parts))
     first, second, *texts = (text for text, *_ in results)
-    outputs = {talk: bench.work / f"{talk.name}.live.txt" for talk in bench.talks}
+    outputs = {talk: bench.work / f"{talk.name}.live.txt" for talk in bench.long_talks}
     for out, text in zip(outputs.values(), [f"{first} {second}", *texts], strict=True):
         out.write_text(text)
     return _delays(results) | pooled(bench, outputs) | audience.figures
@@ -111,7 +111,7 @@ def latency(bench: Bench) -> Figures:
 
 def capacity(bench: Bench) -> Figures:
     """Several lectures at once, each a different 100 seconds of the longest talk. Nothing else should be running."""
-    talk, figures = bench.talks[0], {}
+    talk, figures = bench.long_talks[0], {}
     pieces = list(from_recording(Recording(audio_of(talk))))
     for count in (6, 8):
         with _serving(bench, "capacity", [talk] * count) as (_, lectures), ThreadPoolExecutor(count) as pool:
@@ -171,9 +171,12 @@ def _megabytes(process: int) -> list[float]:
 
 def readers(bench: Bench) -> Figures:
     """300 readers of 90 minutes of the talks, fed as fast as they are recognized. Memory is by minute of audio."""
-    talks = cycle(chain.from_iterable(from_recording(Recording(audio_of(talk))) for talk in bench.talks))
+    talks = cycle(chain.from_iterable(from_recording(Recording(audio_of(talk))) for talk in bench.long_talks))
     memory: dict[int, list[float]] = {}
-    with _serving(bench, "readers", bench.talks[:1]) as (server, (lecture,)), _Audience(server, lecture) as audience:
+    with (
+        _serving(bench, "readers", bench.long_talks[:1]) as (server, (lecture,)),
+        _Audience(server, lecture) as audience,
+    ):
 
         def watch(message: Figures) -> None:
             if (minute := message.get("settled", 0) // (60 * 16_000)) in (10, 30, 60, 88) and minute not in memory:

@@ -28,8 +28,8 @@ def threads_only(count: int) -> dict[str, str]:
 
 def excerpts(bench: Bench) -> list[Path]:
     """The opening of each recorded talk, for the many runs that Sphinx is too slow for."""
-    folders = [bench.work / "excerpts" / talk.name for talk in bench.talks]
-    for talk, folder in zip(bench.talks, folders, strict=True):
+    folders = [bench.work / "excerpts" / talk.name for talk in bench.long_talks]
+    for talk, folder in zip(bench.long_talks, folders, strict=True):
         rows = [line.split("\t") for line in (talk / "segments.tsv").read_text().splitlines()]
         rows = [row for row in rows if float(row[1]) < _EXCERPT]
         if not folder.exists():

@@ -47,6 +47,17 @@ def against(own: Figures, other: Figures) -> Figures:
     }
 
 
+def spoiled_and_mended(own: Figures, other: Figures) -> Figures:
+    """How many words of the references only the other has right, and how many only this one."""
+    pairs = [
+        (set(row["wrong"]), set(other["each"][talk]["wrong"])) for talk, row in own["each"].items() if "wrong" in row
+    ]
+    return {
+        "spoiled": sum(len(ours - theirs) for ours, theirs in pairs),
+        "mended": sum(len(theirs - ours) for ours, theirs in pairs),
+    }
+
+
 def _blocks(reference: str, hypothesis: str) -> Iterator[tuple[str, str]]:
     said, heard = reference.split(), hypothesis.split()
     first_text, second_text = (" ".join(bare(word) or "-" for word in words) for words in (said, heard))

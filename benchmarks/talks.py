@@ -5,7 +5,7 @@ from pathlib import Path
 
 from benchmarks.bench import Bench, Figures
 from benchmarks.runs import Runs, audio_of, excerpts, peer, warm_up
-from benchmarks.scores import against, pooled
+from benchmarks.scores import against, pooled, spoiled_and_mended
 from benchmarks.whisper_peer import whisper_base
 from recognizer.audio.media import Recording
 from recognizer.plan import STEPS
@@ -39,13 +39,20 @@ def _peer(bench: Bench, hotwords: bool) -> Figures:
     return pooled(bench, outputs) | {"time": seconds / sum(Recording(audio_of(talk)).declared for talk in bench.talks)}
 
 
+def default(bench: Bench) -> Figures:
+    """The default engine with and without the lecture models, and the words that those spoil and mend."""
+    warm_up(bench)
+    own, plain = (Runs(bench, "default", bench.talks, model).run("all") for model in (bench.model, None))
+    return {"model": own, "no model": plain, "change": against(own, plain)} | spoiled_and_mended(own, plain)
+
+
 def moonshine(bench: Bench) -> Figures:
     """The default engine after each pass, and with each step on its own."""
     warm_up(bench)
     _neural_passes(runs := Runs(bench, "moonshine", bench.talks, bench.model))
     for step in _ALONE:
         runs.run(f"only {step}", *_only(step), after="pass 1")
-    return runs.figures | {"no model": Runs(bench, "no-model", bench.talks, None).run("all")}
+    return runs.figures
 
 
 def whisper(bench: Bench) -> Figures:
@@ -61,7 +68,7 @@ def whisper(bench: Bench) -> Figures:
 
 def sphinx(bench: Bench) -> Figures:
     """Sphinx after each pass."""
-    _passes(runs := Runs(bench, "sphinx", bench.talks, bench.model), "--engine=sphinx")
+    _passes(runs := Runs(bench, "sphinx", bench.long_talks, bench.model), "--engine=sphinx")
     return runs.figures | {"later passes": against(runs.figures["pass 3"], runs.figures["pass 1"])}
 
 

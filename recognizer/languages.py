@@ -20,7 +20,8 @@ _SHORTEST_SAMPLE: Seconds = 3.0
 _LONGEST_SAMPLE: Seconds = 12.0
 _SURE = 0.8
 _MINORITY = 0.25  # of the samples, for a second language to be named
-_LEAST_WORDS = 12
+_LEAST_SPEECH: Seconds = 5.0
+_SLOWEST = 0.8  # words in a second of speech
 _NO_WORD = 3e-7  # a general frequency
 _OTHERS = "de", "fr", "es", "it", "nl"
 
@@ -87,9 +88,10 @@ def _samples(speech: Speech) -> Iterator[Floats]:
         yield samples[start : start + 2 * half]
 
 
-def english_doubt(words: Sequence[Word], engine: Engine) -> list[str]:
-    """An engine that knows only English makes doubtful English of anything, with words that are none or foreign."""
-    if len(words) < _LEAST_WORDS or engine.most_doubt is None:
+def english_doubt(words: Sequence[Word], engine: Engine, speech: Speech) -> list[str]:
+    """An engine that knows only English makes little of another language: few words, doubtful ones, or no real ones."""
+    voiced = sum(end - start for utterance in speech.utterances for start, end in utterance.outline.voiced)
+    if not words or engine.most_doubt is None or voiced < _LEAST_SPEECH:
         return []
     known = engine.lecture.unigrams.rows if engine.lecture and engine.lecture.model else {}
     doubts = []
@@ -98,7 +100,7 @@ def english_doubt(words: Sequence[Word], engine: Engine) -> list[str]:
         english = word_frequency(text, "en")
         foreign = english < 1e-4 and any(word_frequency(text, other, "small") > 10 * english for other in _OTHERS)
         doubts.append(1 - word.confidence + foreign + 2 * (english < _NO_WORD and text not in known))
-    if np.mean(doubts) < engine.most_doubt:
+    if np.mean(doubts) < engine.most_doubt and len(words) > _SLOWEST * voiced:
         return []
     return [
         "little of the speech was understood; if it is not English, use --engine whisper:MODEL with a multilingual "

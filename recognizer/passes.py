@@ -92,7 +92,7 @@ def transcribe(
     warnings = speech.warnings + [f"no speech was found in {paths[0]}"] * (not words)
     for system in voters:
         doubts += english_doubt(
-            [word for number in range(len(system.networks)) for word in system.words(number)], system.engine
+            [word for number in range(len(system.networks)) for word in system.words(number)], system.engine, speech
         )
     warnings += dict.fromkeys(doubts)
     warnings += [_MISMATCH] * any(system.withdrawn for system in voters)
