@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from unicodedata import normalize
 
 from adaptation.errors import PrelectError
 from api.timetable.dates import day_comes_first, moment, spans
@@ -113,7 +114,7 @@ def _entries(row: Row, reading: Reading, day_first: bool, repeated: bool, timeta
         timetable.skipped.append(f"“{title[:80]}” has no time of day")
         return
     start = reading.placed(start, row.get("zone", ""))
-    if (days := _DAYS.get(_SPELLING.sub("", row.get("repeat", "").lower()))) is None:
+    if (days := _DAYS.get(_SPELLING.sub("", normalize("NFKC", row.get("repeat", "")).lower()))) is None:
         raise PrelectError(f"the repeat “{row['repeat'][:40]}” is unknown; write daily, weekly or biweekly")
     if days and "until" not in row:
         raise PrelectError("a repeating lecture has no end; add a column until")
