@@ -41,24 +41,24 @@ def _crawl(bench: Bench, wiki: str, papers: Papers, contact: str, number: int, l
     }
 
 
-def _all_lectures(bench: Bench, contact: str) -> Figures:
+def _crawl_all(bench: Bench, lectures: list[Path], contact: str) -> Figures:
     papers = Papers(bench.data, bench.work / "papers")
     with (
         served_wiki(install_wiki(bench.work / "wiki", wikipedia_articles(bench.data))) as wiki,
-        ThreadPoolExecutor(len(bench.lectures)) as pool,
+        ThreadPoolExecutor(len(lectures)) as pool,
     ):
         assert bench.tools  # made once, before the threads need it
-        rows = list(pool.map(partial(_crawl, bench, wiki, papers, contact), range(len(bench.lectures)), bench.lectures))
+        rows = list(pool.map(partial(_crawl, bench, wiki, papers, contact), range(len(lectures)), lectures))
     counted = "articles", "articles_fetched", "papers", "wikipedia_requests", "forbidden", "throttled"
     spread = {name: sorted(row[name] for row in rows) for name in counted}
-    return spread | summary({lecture.name: row for lecture, row in zip(bench.lectures, rows, strict=True)})
+    return spread | summary({lecture.name: row for lecture, row in zip(lectures, rows, strict=True)})
 
 
 def no_contact(bench: Bench) -> Figures:
     """The 15 lectures through a real MediaWiki and a stand-in for arXiv, with their real limits, and no contact."""
-    return _all_lectures(bench, "none")
+    return _crawl_all(bench, bench.lectures, "none")
 
 
 def with_contact(bench: Bench) -> Figures:
-    """The same with a contact."""
-    return _all_lectures(bench, "operator@example.edu")
+    """The same for every third lecture, with a contact."""
+    return _crawl_all(bench, bench.lectures[::3], "operator@example.edu")
