@@ -11,18 +11,18 @@ from adaptation.progress import Progress
 from adaptation.settings import Settings
 
 if TYPE_CHECKING:
-    from adaptation.background import build_background
     from adaptation.collection.library import build_library
-    from adaptation.model_folder import LectureModel
+    from adaptation.language_model.background import build_background
+    from adaptation.model.folder import LectureModel
     from adaptation.pipeline import adapt
 
 __all__ = ["LectureModel", "PrelectError", "Progress", "Settings", "adapt", "build_background", "build_library"]
 
 # Imported on first use: they bring numba, scipy and more, which the command line's help must not wait for.
 _HOMES = {
-    "LectureModel": "model_folder",
+    "LectureModel": "model.folder",
     "adapt": "pipeline",
-    "build_background": "background",
+    "build_background": "language_model.background",
     "build_library": "collection.library",
 }
 

@@ -6,19 +6,19 @@ from pathlib import Path
 from adaptation.collection.collector import check_sources, collect
 from adaptation.collection.queries import select_queries
 from adaptation.collection.web.sites import Pacer
-from adaptation.files import atomic_folder
+from adaptation.language_model.mixture import build_mixture
 from adaptation.lexicon import build_lexicon
-from adaptation.material import Material
-from adaptation.mixture import build_mixture
-from adaptation.model_folder import ARPA, KIND, LectureModel
-from adaptation.model_writer import write_model_manifest, write_vocabulary
+from adaptation.model.folder import ARPA, KIND, LectureModel
+from adaptation.model.material import Material
+from adaptation.model.review import Choice, Review, Rulings
+from adaptation.model.seeds import Seeds, slides_of
+from adaptation.model.writer import write_model_manifest, write_vocabulary
 from adaptation.ngram.arpa_writer import write_arpa
 from adaptation.progress import Reporter, Stages, silent
 from adaptation.readers import read_document
 from adaptation.resources import Resources, check_settings
-from adaptation.review import Choice, Review, Rulings
-from adaptation.seeds import Seeds, slides_of
 from adaptation.settings import Settings
+from adaptation.support.files import atomic_folder
 from adaptation.text.forms import Spelling
 from adaptation.text.identification import language_doubt, language_of_slides
 from adaptation.text.languages import profile_for

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, fields
 from typing import Self
 
-from adaptation.background import Background, load_background
 from adaptation.errors import PrelectError
-from adaptation.model_folder import LectureModel
+from adaptation.language_model.background import Background, load_background
+from adaptation.model.folder import LectureModel
 from adaptation.ngram.mixing import check_weights
 from adaptation.ngram.sentences import Sentences
 from adaptation.settings import MIXTURES, Settings

@@ -21,7 +21,7 @@ from adaptation.collection.web.guard import AddressGuard
 from adaptation.collection.web.sites import Deadline
 from adaptation.collection.web.transport import CERTIFICATE_VARIABLES
 from adaptation.errors import PrelectError
-from adaptation.files import cache_folder, packaged
+from adaptation.support.files import cache_folder, packaged
 from recognizer.engines import check_engines
 from recognizer.engines.moonshine.files import model_folder
 from recognizer.plan import Plan

@@ -16,7 +16,7 @@ from pathlib import Path
 import requests
 
 from adaptation.errors import PrelectError
-from adaptation.model_folder import LectureModel
+from adaptation.model.folder import LectureModel
 from recognizer.audio.media import Recording
 
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)

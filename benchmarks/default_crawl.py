@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from adaptation.model_folder import LectureModel
+from adaptation.model.folder import LectureModel
 from benchmarks.bench import Bench, Figures
 from benchmarks.default_sources import Papers, hosted, through_to
 from benchmarks.lectures import summary

@@ -21,7 +21,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from adaptation.collection.sources.base import Hit
 from adaptation.collection.sources.library import KIND, Entry, LibrarySource, write_library
-from adaptation.files import atomic_folder
+from adaptation.support.files import atomic_folder
 from benchmarks.service_rules import RULES, Enforcer
 
 _ABSTRACT_WORDS = 200

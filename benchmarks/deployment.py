@@ -13,7 +13,7 @@ from typing import Any
 
 import httpx
 
-from adaptation.files import checksum
+from adaptation.support.files import checksum
 from benchmarks.bench import ROOT, Figures
 from benchmarks.processes import Daemon, eventually, free_port, running
 

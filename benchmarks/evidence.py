@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from adaptation.material import Material
-from adaptation.model_folder import LectureModel
+from adaptation.model.folder import LectureModel
+from adaptation.model.material import Material
+from adaptation.model.review import Rulings
+from adaptation.model.seeds import Seeds
 from adaptation.resources import Resources
-from adaptation.review import Rulings
-from adaptation.seeds import Seeds
 from adaptation.text.corpus import Corpus
 from adaptation.vocabulary.evidence import Evidence
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.linear_model import PoissonRegressor
 
-from adaptation.arrays import Floats
-from adaptation.model_folder import LectureModel
+from adaptation.model.folder import LectureModel
 from adaptation.resources import Resources
 from adaptation.settings import Settings
+from adaptation.support.arrays import Floats
 from adaptation.vocabulary.expectation import predictors
 from adaptation.vocabulary.ranking import select_vocabulary
 from benchmarks.bench import Bench, Figures

@@ -9,7 +9,7 @@ import lzma
 import statistics
 from pathlib import Path
 
-from adaptation.background import load_background
+from adaptation.language_model.background import load_background
 from adaptation.ngram.arpa_reader import read_arpa
 from adaptation.ngram.mixing import restrict
 from adaptation.ngram.sentences import Sentences

@@ -12,15 +12,15 @@ import numpy as np
 from matplotlib.figure import Figure
 from sklearn.linear_model import LogisticRegression
 
-from adaptation.arrays import Floats, Ints
-from adaptation.files import write_lines
+from adaptation.language_model.mixture import build_mixture
 from adaptation.lexicon import build_lexicon
-from adaptation.mixture import build_mixture
-from adaptation.model_folder import ARPA, LEXICON, LectureModel
+from adaptation.model.folder import ARPA, LEXICON, LectureModel
 from adaptation.ngram.arpa_writer import write_arpa
 from adaptation.progress import silent
 from adaptation.resources import Resources
 from adaptation.settings import Settings
+from adaptation.support.arrays import Floats, Ints
+from adaptation.support.files import write_lines
 from adaptation.vocabulary.evidence import Evidence
 from adaptation.vocabulary.expectation import expected_frequencies
 from adaptation.vocabulary.feature_names import NAMES, feature_number

@@ -8,7 +8,7 @@ import numpy as np
 import pyroomacoustics
 from scipy.signal import fftconvolve, lfilter
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.audio.media import SAMPLE_RATE, Recording, pcm16
 
 Point = tuple[float, float, float]

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from wordfreq import zipf_frequency
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from benchmarks.rooms import heard_at, read_samples, with_noise, write_wav
 
 _VOICES = ("rms", "awb", "slt", "kal16")

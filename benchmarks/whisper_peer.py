@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from adaptation.files import packaged
+from adaptation.support.files import packaged
 
 
 def whisper_base(work: Path) -> Path:

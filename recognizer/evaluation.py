@@ -8,7 +8,7 @@ import jiwer
 import wordfreq
 
 from adaptation.errors import PrelectError
-from adaptation.model_folder import LectureModel
+from adaptation.model.folder import LectureModel
 from adaptation.ngram.queries import load_kenlm
 from adaptation.text.files import read_text
 from adaptation.text.languages import profile_for

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from wordfreq import word_frequency
 
-from adaptation.arrays import Floats
 from adaptation.errors import PrelectError
+from adaptation.support.arrays import Floats
 from adaptation.text.languages import language_name
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.audio.speech import Speech

@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from adaptation.errors import PrelectError
-from adaptation.model_folder import LectureModel
+from adaptation.model.folder import LectureModel
 from adaptation.progress import Reporter, silent
 from adaptation.text.languages import language_code
 from recognizer.audio.speech import Speech

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from adaptation.errors import PrelectError, Unreadable
-from adaptation.model_folder import LectureModel
+from adaptation.model.folder import LectureModel
 from adaptation.text.files import read_text
 from recognizer.focus.language import FullNgrams
 from recognizer.focus.lecture import Emphasis, Lecture

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict, replace
 
-from adaptation.arrays import Ints
 from adaptation.collection.cache import FILE, Cache, cached
 from adaptation.collection.crawl import Candidate, Crawl
 from adaptation.collection.queries import Query, keyness
@@ -18,12 +17,13 @@ from adaptation.collection.web.client import Web
 from adaptation.collection.web.guard import PRIVATE, AddressGuard
 from adaptation.collection.web.sites import Deadline, Pacer
 from adaptation.collection.yields import Yield, yield_of
-from adaptation.files import cache_folder
-from adaptation.material import Material
-from adaptation.model_folder import DocumentRecord
+from adaptation.model.folder import DocumentRecord
+from adaptation.model.material import Material
+from adaptation.model.seeds import Seeds
 from adaptation.progress import Reporter
-from adaptation.seeds import Seeds
 from adaptation.settings import Settings
+from adaptation.support.arrays import Ints
+from adaptation.support.files import cache_folder
 from adaptation.text.corpus import Corpus
 from adaptation.text.forms import WrittenForms
 from adaptation.text.identification import identify

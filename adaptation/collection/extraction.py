@@ -5,7 +5,7 @@ from functools import partial
 
 from adaptation.collection.web.errors import FetchError
 from adaptation.errors import Unreadable
-from adaptation.isolation import isolated
+from adaptation.support.isolation import isolated
 from adaptation.text.encoding import declared_encoding, decode
 
 _SECONDS = 20

@@ -11,10 +11,10 @@ from pathlib import Path, PurePosixPath
 from adaptation.collection.sources.base import plain
 from adaptation.collection.sources.library import KIND, Entry, write_library
 from adaptation.errors import PrelectError, require_file
-from adaptation.files import atomic_folder
 from adaptation.progress import Progress, Reporter, silent
 from adaptation.readers import read_document
 from adaptation.readers.formats import SUFFIXES, is_clutter
+from adaptation.support.files import atomic_folder
 from adaptation.text.files import read_lines
 
 _JSON_LINES = re.compile(r"\.(jsonl|ndjson)(\.(xz|gz|bz2))?$", re.IGNORECASE)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
-from adaptation.seeds import Seeds
+from adaptation.model.seeds import Seeds
 from adaptation.text.languages.profile import Profile
 
 _LONGEST = 3

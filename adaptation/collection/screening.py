@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from adaptation.arrays import Ints
 from adaptation.collection.topic import Topic
 from adaptation.ngram.sentences import MARKERS
+from adaptation.support.arrays import Ints
 from adaptation.text.languages.profile import Profile
 
 LEAST_COMMON_SHARE = 0.3  # Maergner et al., section 3.1

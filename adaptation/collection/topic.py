@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from adaptation.arrays import Ints
 from adaptation.ngram.sentences import MARKERS
+from adaptation.support.arrays import Ints
 from adaptation.text.languages.profile import Profile
 
 LEAST_COSINE = 0.02

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from adaptation.errors import PrelectError
 
 if TYPE_CHECKING:
-    from adaptation.model_folder import LectureModel
+    from adaptation.model.folder import LectureModel
 
 
 class Format(NamedTuple):

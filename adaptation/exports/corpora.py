@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from adaptation.model_folder import CORPUS, LectureModel
+from adaptation.model.folder import CORPUS, LectureModel
 from adaptation.ngram.arpa_reader import read_arpa
 from adaptation.ngram.arpa_writer import write_arpa
 from adaptation.ngram.pruning import prune

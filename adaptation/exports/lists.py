@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from itertools import accumulate, islice
 from urllib.parse import quote
 
-from adaptation.model_folder import LectureModel
+from adaptation.model.folder import LectureModel
 from adaptation.text import prompts
 from adaptation.text.languages import profile_for
 from adaptation.text.normalizer import Normalizer

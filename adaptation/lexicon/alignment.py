@@ -6,8 +6,8 @@ Each letter yields no phone, one or two. A letter together with its yield is a g
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints
-from adaptation.compiled import compiled
+from adaptation.support.arrays import Floats, Ints
+from adaptation.support.compiled import compiled
 
 _ROUNDS = 6
 _DOUBLE_COST = 0.3  # without it, EM prefers a silent letter beside a doubled one to two plain ones

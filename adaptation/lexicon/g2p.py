@@ -10,12 +10,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints, offsets
-from adaptation.compiled import compiled
 from adaptation.lexicon.alignment import align
 from adaptation.ngram.kneser_ney import estimate
 from adaptation.ngram.model import BackoffModel
 from adaptation.ngram.sentences import BOS, EOS, MARKERS, Numbering, Sentences
+from adaptation.support.arrays import Floats, Ints, offsets
+from adaptation.support.compiled import compiled
 from adaptation.text.languages.profile import Pronunciation
 
 _ORDER = 7

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 
-from adaptation.files import cached_folder
 from adaptation.lexicon.g2p import G2P
 from adaptation.ngram.model import BackoffModel
+from adaptation.support.files import cached_folder
 from adaptation.text.languages.dictionaries import cmudict
 from adaptation.text.languages.english import ENGLISH
 from adaptation.text.languages.profile import Entries, Profile, Pronunciation, Sounds

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from adaptation.arrays import Bytes, Floats, Ints
-from adaptation.compiled import compiled
 from adaptation.errors import PrelectError
 from adaptation.ngram.assembly import Table, assemble
 from adaptation.ngram.model import NEVER, BackoffModel
+from adaptation.support.arrays import Bytes, Floats, Ints
+from adaptation.support.compiled import compiled
 from adaptation.text.files import read_blocks
 
 _HEADING = re.compile(r"\n[ \t]*\\(data\\|end\\|\d+-grams:)")

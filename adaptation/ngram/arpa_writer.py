@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from adaptation.arrays import Bytes, Floats, Ints, offsets
-from adaptation.compiled import compiled
 from adaptation.ngram.model import BackoffModel
+from adaptation.support.arrays import Bytes, Floats, Ints, offsets
+from adaptation.support.compiled import compiled
 
 _BATCH = 200_000
 _DECIMALS = 5

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints
 from adaptation.ngram.model import NEVER, BackoffModel, Level
 from adaptation.ngram.sentences import BOS, word_ids, word_list
+from adaptation.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adaptation.arrays import Bytes, Ints
-from adaptation.compiled import compiled
 from adaptation.ngram.model import Children
 from adaptation.ngram.sentences import BOS, EOS, Sentences
+from adaptation.support.arrays import Bytes, Ints
+from adaptation.support.compiled import compiled
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints
-from adaptation.compiled import compiled
 from adaptation.ngram.counting import Counts, count_ngrams
 from adaptation.ngram.model import NEVER, BackoffModel, Level, log
 from adaptation.ngram.sentences import BOS, MARKERS, Sentences
+from adaptation.support.arrays import Floats, Ints
+from adaptation.support.compiled import compiled
 
 # For counts 0, 1, 2 and 3+, where a text is too small or too regular for the formula. Small texts are normal input,
 # so this is silent. The values are those of `lmplz --discount_fallback`.

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints
 from adaptation.errors import PrelectError
+from adaptation.ngram.history_weights import HistoryShares, HistoryWeight
 from adaptation.ngram.model import BackoffModel, Level, log, power
 from adaptation.ngram.sentences import BOS, UNK, Sentences, word_ids, word_list
-from adaptation.ngram.sway import Sway, SwayedShares
+from adaptation.support.arrays import Floats, Ints
 
 
 def restrict(model: BackoffModel, vocabulary: Iterable[str], prior: Floats | None = None) -> BackoffModel:
@@ -51,15 +51,15 @@ def check_weights(weights: Sequence[float], count: int) -> None:
 
 
 def interpolate(
-    models: Sequence[BackoffModel], weights: Sequence[float], sways: Sequence[Sway] | None = None
+    models: Sequence[BackoffModel], weights: Sequence[float], history_weights: Sequence[HistoryWeight] | None = None
 ) -> BackoffModel:
     """One normalized model that lists every n-gram of any model, with its exact mixture probability.
 
-    The models must share a vocabulary. Weights are scaled to sum to 1. With `sways`, they depend on the context.
+    The models must share a vocabulary. Weights are scaled to sum to 1. `history_weights` vary them.
     """
     check_weights(weights, len(models))
     shares = np.array(weights) / sum(weights)
-    size, swayed = len(models[0].words), SwayedShares(shares, sways) if sways else None
+    size, by_history = len(models[0].words), HistoryShares(shares, history_weights) if history_weights else None
     # For each model: where its rows of the current level lie in the mixture's, and its score for every mixture row.
     places: list[Ints] = [np.arange(size) for _ in models]
     scores = [model.levels[0].logprob for model in models]
@@ -80,7 +80,7 @@ def interpolate(
         backoffs = [np.zeros(len(levels[-1]), np.float32) for _ in models]
         for number in present:
             backoffs[number][places[number]] = models[number].levels[index - 1].backoff
-        local = (row[context] for row in swayed.after(levels[-1], scores, backoffs)) if swayed else shares
+        local = (row[context] for row in by_history.after(levels[-1], scores, backoffs)) if by_history else shares
         for number, model in enumerate(models):
             scores[number] = scores[number][suffix]
             if number in rows:

@@ -8,10 +8,10 @@ from typing import Self
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints, Mask, offsets
-from adaptation.compiled import compiled
-from adaptation.files import load_arrays, pack_words, save_arrays, unpack_words
 from adaptation.ngram.sentences import BOS, UNK, Sentences, word_ids
+from adaptation.support.arrays import Floats, Ints, Mask, offsets
+from adaptation.support.compiled import compiled
+from adaptation.support.files import load_arrays, pack_words, save_arrays, unpack_words
 
 NEVER = -99.0  # ARPA's log10 probability of `<s>`, which is never predicted
 _LEAST_MASS = 1e-6  # what single precision can tell from nothing beside a sum of 1

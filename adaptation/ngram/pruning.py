@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from adaptation.arrays import Floats
 from adaptation.ngram.model import BackoffModel, listed_masses, power
 from adaptation.ngram.sentences import BOS, EOS, MARKERS
+from adaptation.support.arrays import Floats
 
 _TINY = 1e-12
 

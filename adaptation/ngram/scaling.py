@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from adaptation.arrays import Floats
 from adaptation.ngram.model import BackoffModel, log, power
 from adaptation.ngram.sentences import BOS
+from adaptation.support.arrays import Floats
 
 
 def scale(model: BackoffModel, factors: Floats) -> BackoffModel:

@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from adaptation.arrays import Ints
 from adaptation.errors import PrelectError
+from adaptation.support.arrays import Ints
 
 MARKERS = ("<unk>", "<s>", "</s>")
 UNK, BOS, EOS = range(3)

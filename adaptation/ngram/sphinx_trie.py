@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from adaptation.arrays import Bytes, Ints
 from adaptation.errors import PrelectError
 from adaptation.ngram.assembly import Table, assemble
 from adaptation.ngram.model import BackoffModel
+from adaptation.support.arrays import Bytes, Ints
 
 _MAGIC = b"Trie Language Model\x03"
 _INDEX_BITS = 16

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from adaptation.errors import PrelectError, Unreadable, require_file
-from adaptation.isolation import isolated
 from adaptation.readers import limits
 from adaptation.readers.document import Document
 from adaptation.readers.formats import KEYNOTE, read_plainly
+from adaptation.support.isolation import isolated
 
 
 def read_document(path: Path, passwords: Sequence[str] = ()) -> Document:

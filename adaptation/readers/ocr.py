@@ -9,10 +9,10 @@ from functools import cache
 from itertools import groupby
 from typing import Any
 
-from adaptation.isolation import limit_memory
 from adaptation.readers import limits
 from adaptation.readers.cleaning import frequency
 from adaptation.readers.layout import Line
+from adaptation.support.isolation import limit_memory
 
 SIDE = 1600  # pixels along a page's longer side
 _LEAST_CONFIDENCE = 0.8  # of a line

@@ -9,9 +9,9 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from adaptation.arrays import Ints, offsets
-from adaptation.files import load_arrays, pack_words, save_arrays, unpack_words
 from adaptation.ngram.sentences import MARKERS, Sentences
+from adaptation.support.arrays import Ints, offsets
+from adaptation.support.files import load_arrays, pack_words, save_arrays, unpack_words
 
 
 @dataclass(frozen=True)

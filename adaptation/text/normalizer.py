@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adaptation.arrays import Ints
 from adaptation.ngram.sentences import BOS, EOS, MARKERS, Numbering
+from adaptation.support.arrays import Ints
 from adaptation.text.languages.profile import LETTER, Profile
 from adaptation.text.numbers import NumberReader
 from adaptation.text.superscripts import with_carets, without_footnote_marks

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from wordfreq import zipf_frequency
 
-from adaptation.model_folder import Term
+from adaptation.model.folder import Term
 
 WHISPER_TOKENS = 223
 _KNOWN = 4.3  # on the Zipf scale; every recognizer has commoner words

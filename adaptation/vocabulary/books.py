@@ -12,9 +12,11 @@ from typing import Self
 
 import numpy as np
 
-from adaptation.arrays import Floats
 from adaptation.errors import PrelectError, require_file
-from adaptation.files import (
+from adaptation.ngram.sentences import word_ids
+from adaptation.progress import Progress, Reporter, silent
+from adaptation.support.arrays import Floats
+from adaptation.support.files import (
     atomic_folder,
     load_arrays,
     pack_words,
@@ -23,8 +25,6 @@ from adaptation.files import (
     unpack_words,
     write_manifest,
 )
-from adaptation.ngram.sentences import word_ids
-from adaptation.progress import Progress, Reporter, silent
 from adaptation.text.files import read_lines
 from adaptation.text.languages.profile import WORD, Profile
 

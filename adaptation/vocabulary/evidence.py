@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from scipy import sparse
 
-from adaptation.arrays import Floats, Ints, Mask
+from adaptation.model.review import Rulings
 from adaptation.ngram.sentences import MARKERS, word_ids
-from adaptation.review import Rulings
+from adaptation.support.arrays import Floats, Ints, Mask
 from adaptation.text.corpus import Corpus
 from adaptation.text.languages.profile import Profile
 from adaptation.vocabulary.features import Features, cosine, word_features

@@ -4,10 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from adaptation.arrays import Ints
-from adaptation.compiled import compiled
-from adaptation.model_folder import CORPUS, LectureModel
+from adaptation.model.folder import CORPUS, LectureModel
 from adaptation.ngram.sentences import BOS, EOS, word_ids
+from adaptation.support.arrays import Ints
+from adaptation.support.compiled import compiled
 from adaptation.text.corpus import Corpus
 from adaptation.text.languages import profile_for
 from adaptation.text.normalizer import Normalizer

@@ -6,7 +6,7 @@ more if the close documents use it more than the whole collection does.
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints
+from adaptation.support.arrays import Floats, Ints
 from adaptation.vocabulary.evidence import Evidence, blend_terms
 
 # For the columns of `predictors`. `benchmarks/frequencies.py` fits them, and measures them on lectures left out.

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from adaptation.arrays import Floats
-from adaptation.files import load_arrays, pack_words, save_arrays, unpack_words
+from adaptation.support.arrays import Floats
+from adaptation.support.files import load_arrays, pack_words, save_arrays, unpack_words
 
 _HEAVY_TAILED = [0, 1, 2, 3, 4, 18, 19, 20]  # counts and sums
 _QUERY_BATCH = 64  # bounds the size of the queries-by-words matrix

@@ -9,11 +9,11 @@ from typing import Self
 
 import numpy as np
 
-from adaptation.arrays import Floats
 from adaptation.errors import PrelectError
-from adaptation.files import atomic_file
-from adaptation.model_folder import FEATURES, LectureModel
+from adaptation.model.folder import FEATURES, LectureModel
 from adaptation.progress import Progress, Reporter, silent
+from adaptation.support.arrays import Floats
+from adaptation.support.files import atomic_file
 from adaptation.text.files import read_text
 from adaptation.text.languages import profile_for
 from adaptation.text.normalizer import Normalizer

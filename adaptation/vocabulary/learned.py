@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from adaptation.vocabulary.evidence import Evidence
 
 # For the columns of `predictors`. `benchmarks/rankings.py` fits such weights without each lecture in turn.

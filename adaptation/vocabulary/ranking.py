@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints
 from adaptation.errors import PrelectError
+from adaptation.support.arrays import Floats, Ints
 from adaptation.vocabulary.evidence import Evidence
 from adaptation.vocabulary.feature_names import NAMES, feature_number
 from adaptation.vocabulary.gmm import GmmRanker

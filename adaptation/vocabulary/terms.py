@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from adaptation.arrays import Ints
-from adaptation.model_folder import Term
-from adaptation.review import Rulings
-from adaptation.seeds import Seeds
+from adaptation.model.folder import Term
+from adaptation.model.review import Rulings
+from adaptation.model.seeds import Seeds
+from adaptation.support.arrays import Ints
 from adaptation.text.forms import Spelling
 from adaptation.text.languages.profile import WORD, Profile
 from adaptation.vocabulary.evidence import Evidence

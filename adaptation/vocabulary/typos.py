@@ -13,8 +13,8 @@ import wordfreq
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
+from adaptation.model.seeds import Seeds
 from adaptation.ngram.sentences import MARKERS
-from adaptation.seeds import Seeds
 from adaptation.text.corpus import Corpus
 from adaptation.text.languages.profile import Profile
 

@@ -11,7 +11,7 @@ from api.cli.contact import remembered_contact, with_contact
 from api.cli.parser import Commands, Options, Parser, amount, amounts, command, positive
 
 if TYPE_CHECKING:
-    from adaptation.model_folder import LectureModel
+    from adaptation.model.folder import LectureModel
 
 
 def register(commands: Commands) -> None:

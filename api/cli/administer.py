@@ -69,7 +69,7 @@ def revoke(options: Options, console: Console) -> None:
 
 
 def backup(options: Options, console: Console) -> None:
-    from adaptation.files import atomic_file
+    from adaptation.support.files import atomic_file
     from storage.backup import write_backup
 
     if options.verify:

@@ -49,7 +49,7 @@ def library(options: Options, console: Console) -> None:
 
 
 def background(options: Options, console: Console) -> None:
-    from adaptation.background import build_background
+    from adaptation.language_model.background import build_background
 
     words = build_background(options.folder, options.texts, options.language or "en", options.order, console.report)
     console.result(f"Trained on {words:,} words; use --background {options.folder}")

@@ -31,7 +31,7 @@ def remembered_contact() -> str | None:
 
 
 def remember_contact(contact: str) -> None:
-    from adaptation.files import atomic_file
+    from adaptation.support.files import atomic_file
 
     with atomic_file(preferences_file()) as draft:
         draft.write_text(json.dumps({"format_version": _VERSION, "contact": contact}) + "\n")

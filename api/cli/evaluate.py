@@ -17,7 +17,7 @@ def register(commands: Commands) -> None:
 
 
 def run(options: Options, console: Console) -> None:
-    from adaptation.model_folder import LectureModel
+    from adaptation.model.folder import LectureModel
     from recognizer.evaluation import score_model, score_transcript
 
     if not options.model and not options.hypothesis:

@@ -16,8 +16,8 @@ def register(commands: Commands) -> None:
 
 def run(options: Options, console: Console) -> None:
     from adaptation.exports import export
-    from adaptation.files import atomic_file
-    from adaptation.model_folder import LectureModel
+    from adaptation.model.folder import LectureModel
+    from adaptation.support.files import atomic_file
 
     model = LectureModel(options.model)
     with atomic_file(options.out) as draft:

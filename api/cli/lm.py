@@ -63,9 +63,9 @@ def _write(model: "BackoffModel", draft: Path, out: Path, console: Console) -> N
 
 
 def train(options: Options, console: Console) -> None:
-    from adaptation.files import atomic_file
     from adaptation.ngram.kneser_ney import estimate
     from adaptation.ngram.mixing import restrict
+    from adaptation.support.files import atomic_file
     from adaptation.text.files import read_text
 
     with atomic_file(options.out) as draft:
@@ -78,9 +78,9 @@ def train(options: Options, console: Console) -> None:
 
 
 def mix(options: Options, console: Console) -> None:
-    from adaptation.files import atomic_file
     from adaptation.ngram.arpa_reader import read_arpa
     from adaptation.ngram.mixing import check_weights, fit_weights, interpolate, share_vocabulary
+    from adaptation.support.files import atomic_file
 
     weights = options.weights or [1.0] * len(options.models)
     check_weights(weights, len(options.models))
@@ -96,9 +96,9 @@ def mix(options: Options, console: Console) -> None:
 
 
 def prune(options: Options, console: Console) -> None:
-    from adaptation.files import atomic_file
     from adaptation.ngram import pruning
     from adaptation.ngram.arpa_reader import read_arpa
+    from adaptation.support.files import atomic_file
 
     threshold = options.threshold if options.threshold is not None else 0 if options.max_ngrams else 1e-8
     with atomic_file(options.out) as draft:

@@ -53,7 +53,7 @@ def register(commands: Commands) -> None:
 
 def run(options: Options, console: Console) -> None:
     """It shows no progress: Opencast does not read the output of some engines, and a full pipe would block."""
-    from adaptation.files import atomic_file
+    from adaptation.support.files import atomic_file
     from adaptation.text.languages import language_code
     from api.model_lookup import find_model, names_for
     from recognizer import Transcript, transcribe, write_transcript

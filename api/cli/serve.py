@@ -109,8 +109,8 @@ def open_service(options: Options, migrate: bool = True, create: bool = False, f
     given = {field.name: value for field in fields(Config) if (value := getattr(options, field.name, None)) is not None}
     given = {name: tuple(value) if isinstance(value, list) else value for name, value in given.items()}
     if "sources" in options:
-        from adaptation.background import language_of
         from adaptation.collection.collector import check_sources
+        from adaptation.language_model.background import language_of
         from adaptation.resources import check_settings
         from recognizer.engines import check_engines
         from recognizer.speakers import open_describer

@@ -76,7 +76,7 @@ def plan_of(options: Options) -> "Plan":
 
 
 def run(options: Options, console: Console) -> None:
-    from adaptation.files import atomic_file
+    from adaptation.support.files import atomic_file
     from recognizer.output.writers import writer_for
     from recognizer.passes import transcribe
 
@@ -117,7 +117,7 @@ def _resumable(journal: Path | None, console: Console) -> Iterator[None]:
 
 
 def run_lattice(options: Options, console: Console) -> None:
-    from adaptation.model_folder import LectureModel
+    from adaptation.model.folder import LectureModel
     from recognizer.output.writers import write_transcript, writer_for
     from recognizer.stored_lattices import decode_lattices
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from adaptation.model_folder import FEATURES, LectureModel, WordEntry
+from adaptation.model.folder import FEATURES, LectureModel, WordEntry
+from adaptation.model.review import site_name
 from adaptation.ngram.sentences import word_ids
-from adaptation.review import site_name
 from adaptation.text.languages import profile_for
 from adaptation.vocabulary.examples import document_examples, slide_examples
 from adaptation.vocabulary.features import Features

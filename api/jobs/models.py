@@ -9,10 +9,10 @@ from urllib.parse import unquote, urlsplit
 from adaptation.collection.web.client import Limits, Web
 from adaptation.collection.web.guard import AddressGuard
 from adaptation.collection.web.sites import Deadline
-from adaptation.model_folder import LectureModel
+from adaptation.model.folder import LectureModel
+from adaptation.model.review import Review
 from adaptation.pipeline import adapt_reviewed, rebuild
 from adaptation.progress import Progress, Reporter
-from adaptation.review import Review
 from adaptation.settings import Settings
 from api.jobs import attempts
 from api.jobs.budget import crawl_seconds

@@ -13,7 +13,7 @@ from functools import partial
 
 from sqlalchemy.exc import SQLAlchemyError
 
-from adaptation.isolation import python_command
+from adaptation.support.isolation import python_command
 from api.jobs import attempts
 from api.jobs.callbacks import deliver
 from api.service.core import Service

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Any, Self
 
-from adaptation.isolation import python_command
+from adaptation.support.isolation import python_command
 from api.service.engines import no_engine
 from api.service.errors import Full, Invalid
 from api.service.live import Setup

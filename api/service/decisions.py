@@ -9,7 +9,7 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
-from adaptation.review import Choice, Review
+from adaptation.model.review import Choice, Review
 from adaptation.text.languages import profile_for
 from adaptation.text.normalizer import Normalizer
 from api.service.errors import Conflict, Invalid

@@ -2,7 +2,7 @@
 
 from sqlalchemy.orm import Session
 
-from adaptation.model_folder import LectureModel
+from adaptation.model.folder import LectureModel
 from api.service import decisions, versions
 from api.service.core import Service
 from storage.tables import Lecture

@@ -10,7 +10,7 @@ import icalendar
 import recurring_ical_events
 
 from adaptation.errors import PrelectError, Unreadable
-from adaptation.isolation import isolated
+from adaptation.support.isolation import isolated
 from api.timetable.entries import Entry, Reading, Timetable, short, without_mark, zone_named
 
 _RATES = {"DAILY", "WEEKLY", "MONTHLY", "YEARLY"}

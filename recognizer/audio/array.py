@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.audio.microphones import Microphone
 from recognizer.audio.track import HOP

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.audio.microphones import Microphone
 from recognizer.audio.track import HOP
 

@@ -8,8 +8,8 @@ import av
 import numpy as np
 import numpy.typing as npt
 
-from adaptation.arrays import Floats
 from adaptation.errors import PrelectError, require_file
+from adaptation.support.arrays import Floats
 from recognizer.audio import limits
 from recognizer.transcript import Seconds
 

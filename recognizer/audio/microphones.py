@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from adaptation.arrays import Floats
 from adaptation.errors import PrelectError
+from adaptation.support.arrays import Floats
 from recognizer.audio import limits
 from recognizer.audio.media import SAMPLE_RATE, Recording
 from recognizer.audio.synchrony import Clock, clock_of

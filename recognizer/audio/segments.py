@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints, Mask
+from adaptation.support.arrays import Floats, Ints, Mask
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.audio.voice import FRAME, VoiceDetector
 from recognizer.transcript import Seconds

@@ -8,8 +8,8 @@ from typing import Self
 
 import numpy as np
 
-from adaptation.arrays import Floats
 from adaptation.progress import Progress, Reporter
+from adaptation.support.arrays import Floats
 from recognizer.audio.array import best_first, combined
 from recognizer.audio.headsets import own_speech
 from recognizer.audio.media import SAMPLE_RATE, Recording

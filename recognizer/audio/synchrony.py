@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.audio.track import HOP, Track
 
 _WINDOW, _MOST_WINDOWS = 2000, 16  # hundredths of a second; windows are spread over the recording

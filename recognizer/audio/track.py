@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from adaptation.arrays import Floats
 from adaptation.errors import PrelectError
+from adaptation.support.arrays import Floats
 from recognizer.audio.media import SAMPLE_RATE
 
 HOP = 160  # samples in each value of `power`

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from adaptation.arrays import Floats
-from adaptation.files import packaged
+from adaptation.support.arrays import Floats
+from adaptation.support.files import packaged
 from recognizer.runtime import open_session
 
 FRAME = 512  # samples, 32 ms

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
 from typing import ClassVar
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.audio.segments import Cutting, Segment
 from recognizer.focus.lecture import Emphasis, Lecture
 from recognizer.lattice.confidence import Calibration

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.engines.graph import Graph
 from recognizer.runtime import weight_type
 

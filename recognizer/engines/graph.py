@@ -8,7 +8,7 @@ import numpy as np
 import onnx
 from onnx import helper, numpy_helper
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.runtime import weight_type
 
 _MICROSOFT = {"DynamicQuantizeMatMul", "Gelu"}

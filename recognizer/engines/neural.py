@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.audio.segments import Cutting, Segment
 from recognizer.engines.base import Engine
 from recognizer.engines.stepping import StepDecoder

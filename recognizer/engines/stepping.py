@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.runtime import open_session
 from recognizer.search.beam import Step
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from wordfreq import word_frequency
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.focus.lecture import Emphasis, Lecture
 from recognizer.focus.sounds import Sounds, likeness
 from recognizer.lattice.graph import bare

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from wordfreq import word_frequency
 
-from adaptation.arrays import Floats
-from adaptation.model_folder import LectureModel, Term, WordEntry
+from adaptation.model.folder import LectureModel, Term, WordEntry
 from adaptation.ngram.queries import load_kenlm
+from adaptation.support.arrays import Floats
 from adaptation.text.languages import languages, profile_for
 from adaptation.text.languages.profile import Profile
 from adaptation.text.normalizer import Normalizer

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy import sparse
 
-from adaptation.arrays import Floats
-from adaptation.model_folder import CORPUS
+from adaptation.model.folder import CORPUS
 from adaptation.ngram.sentences import word_ids
+from adaptation.support.arrays import Floats
 from adaptation.text.corpus import Corpus
 from recognizer.focus.lecture import Lecture
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.focus.lecture import Emphasis, Lecture, Unigrams
 from recognizer.focus.slides import Deck
 from recognizer.lattice.graph import bare

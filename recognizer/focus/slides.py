@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.focus.lecture import Unigrams
 
 _STAY, _ONWARD, _BACK, _ANYWHERE = 0.55, 0.37, 0.04, 0.04  # from one segment to the next

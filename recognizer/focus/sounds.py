@@ -7,7 +7,7 @@ import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from adaptation.text.files import read_lines
 from recognizer.focus.lecture import Lecture
 

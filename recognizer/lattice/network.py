@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints
+from adaptation.support.arrays import Floats, Ints
 from recognizer.lattice.graph import Lattice, Link, bare
 from recognizer.transcript import Seconds
 

@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from adaptation.errors import PrelectError
-from adaptation.model_folder import LectureModel
+from adaptation.model.folder import LectureModel
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.engines import open_engine
 from recognizer.engines.neural import NeuralEngine

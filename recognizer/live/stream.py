@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.audio.segments import FRAME_SECONDS, SILENCE, SPEECH, frames_in, runs_of, segment_of
 from recognizer.audio.voice import FRAME, VoiceDetector

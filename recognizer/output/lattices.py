@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from adaptation.files import atomic_file
+from adaptation.support.files import atomic_file
 from recognizer.lattice.slf import write_slf
 from recognizer.system import System
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from adaptation.errors import PrelectError
-from adaptation.files import atomic_file
+from adaptation.support.files import atomic_file
 from recognizer.output.cues import Cue, make_cues
 from recognizer.output.sentences import sentence_ends
 from recognizer.transcript import Seconds, Transcript, Word

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.search.hypothesis import Hypothesis, Place
 from recognizer.search.pieces import Pieces
 from recognizer.search.recombination import Meetings

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import kenlm
 import numpy as np
 
-from adaptation.arrays import Floats, Ints
+from adaptation.support.arrays import Floats, Ints
 from recognizer.focus.lecture import Unigrams, starting
 from recognizer.search.pieces import Pieces
 from recognizer.search.rewards import Rewards, Weights

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 
 _FOCUS = np.ones(5, np.float32)  # frames over which attention is summed to find its peak
 

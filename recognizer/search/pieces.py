@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from adaptation.arrays import Ints
+from adaptation.support.arrays import Ints
 
 
 @dataclass(frozen=True)

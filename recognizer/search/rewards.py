@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints
+from adaptation.support.arrays import Floats, Ints
 from recognizer.focus.lecture import Emphasis, Unigrams, starting, unlisted
 
 _LEAST_LENGTH = 4  # shorter words earn less: they are easily heard where they were not said

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints
+from adaptation.support.arrays import Floats, Ints
 
 
 def align(attention: Floats) -> Ints:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adaptation.arrays import Ints
 from adaptation.progress import Progress, Reporter
+from adaptation.support.arrays import Ints
 from recognizer.audio.speech import Speech, Utterance
 from recognizer.speakers.clustering import cluster
 from recognizer.speakers.describers import Cepstra, Describer, Embeddings

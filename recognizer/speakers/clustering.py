@@ -6,7 +6,7 @@ are further apart than the threshold.
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints
+from adaptation.support.arrays import Floats, Ints
 
 _FIRST_CLUSTERS = 8, 24  # at least, where there are windows enough; and at most
 _WINDOWS_A_CLUSTER = 3, 40  # the same

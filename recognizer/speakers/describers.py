@@ -6,8 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints
 from adaptation.errors import PrelectError, require_file
+from adaptation.support.arrays import Floats, Ints
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.audio.track import HOP
 from recognizer.runtime import open_session

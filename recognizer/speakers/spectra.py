@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.audio.track import HOP
 

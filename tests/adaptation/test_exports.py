@@ -11,7 +11,7 @@ import wordfreq
 from tokenizers import Tokenizer
 
 from adaptation.exports import corpora, export, lists
-from adaptation.model_folder import Term
+from adaptation.model.folder import Term
 from benchmarks.whisper_peer import whisper_base
 from tests.builders import unzipped
 from tests.paths import ROOT

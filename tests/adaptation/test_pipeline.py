@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from adaptation import LectureModel, PrelectError, Settings, adapt, build_background
-from adaptation.files import checksum
 from adaptation.ngram.arpa_reader import read_arpa
+from adaptation.support.files import checksum
 from adaptation.text.corpus import Corpus
 from adaptation.vocabulary.features import Features
 from recognizer.evaluation import score_model

@@ -1,8 +1,8 @@
 import pytest
 
+from adaptation.model.review import Choice, Review, site_name
 from adaptation.ngram.arpa_reader import read_arpa
 from adaptation.pipeline import rebuild
-from adaptation.review import Choice, Review, site_name
 
 
 @pytest.fixture(scope="module")

@@ -3,8 +3,8 @@
 import pytest
 
 from adaptation import Settings, adapt
+from adaptation.model.review import Review
 from adaptation.pipeline import rebuild
-from adaptation.review import Review
 from adaptation.text.identification import language_doubt, language_of_slides
 
 DECK = """# Signals in the cell

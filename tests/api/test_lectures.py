@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from adaptation import LectureModel
-from adaptation.files import checksum
+from adaptation.support.files import checksum
 from benchmarks.rooms import read_samples, with_noise, write_wav
 from tests.api.harness import RECORDING, SLIDES
 from tests.builders import media

@@ -7,7 +7,7 @@ import av
 import pytest
 from hypothesis import given, strategies
 
-from adaptation.model_folder import Term, WordEntry
+from adaptation.model.folder import Term, WordEntry
 from recognizer import Alternative, Transcript, Turn, Word, write_transcript
 from recognizer.focus.lecture import Lecture
 from recognizer.output.assembly import assemble

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from adaptation.model_folder import WordEntry
+from adaptation.model.folder import WordEntry
 from adaptation.text.languages import profile_for
 from recognizer.audio.segments import Segment
 from recognizer.focus.lecture import Emphasis, Lecture, Unigrams, starting

@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 from adaptation import LectureModel, Settings, adapt
+from adaptation.model.review import Review
 from adaptation.pipeline import rebuild
-from adaptation.review import Review
 from recognizer import transcribe
 from tests.api.harness import Harness
 from tests.paths import EXAMPLES, ROOT

@@ -9,7 +9,7 @@ import tantivy
 
 from adaptation.collection.sources.base import Budget, Hit, Results
 from adaptation.errors import PrelectError
-from adaptation.files import read_manifest, write_manifest
+from adaptation.support.files import read_manifest, write_manifest
 from adaptation.text.identification import identify
 
 KIND, VERSION = "library", 1

@@ -12,7 +12,7 @@ from adaptation.collection.web.client import Web, retry_after
 from adaptation.collection.web.errors import FetchError, TryLater
 from adaptation.collection.web.transport import Reply
 from adaptation.errors import Unreadable
-from adaptation.isolation import isolated
+from adaptation.support.isolation import isolated
 
 # Wikimedia allows one request at a time: 200 a minute with a contact in the User-Agent, and 10 without.
 INTERVAL = 60 / 190

@@ -3,7 +3,7 @@
 import sqlite3
 from contextlib import closing
 
-from adaptation.files import packaged
+from adaptation.support.files import packaged
 from adaptation.text.languages.profile import Entries
 
 

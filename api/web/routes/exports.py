@@ -10,8 +10,8 @@ from fastapi import APIRouter, Response
 from fastapi import Path as InPath
 
 from adaptation.exports import FORMATS, export
-from adaptation.isolation import python_command
-from adaptation.model_folder import LectureModel
+from adaptation.model.folder import LectureModel
+from adaptation.support.isolation import python_command
 from api.service import versions
 from api.service.access import find_lecture
 from api.service.errors import Busy

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from adaptation.arrays import Floats
-from adaptation.files import cached_folder
+from adaptation.support.arrays import Floats
+from adaptation.support.files import cached_folder
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.engines.moonshine.files import model_folder, read_pieces
 from recognizer.engines.neural import MOST_DOUBT, NeuralEngine

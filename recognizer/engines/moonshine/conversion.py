@@ -11,7 +11,7 @@ import onnx
 import onnxruntime
 from onnx import helper, numpy_helper
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.engines.decoder_graph import Attention, DecoderWeights, Layer, Linear, Norm, memory_graph, step_graph
 from recognizer.engines.graph import quantize
 

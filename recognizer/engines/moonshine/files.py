@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from adaptation.errors import PrelectError
-from adaptation.files import packaged
+from adaptation.support.files import packaged
 from recognizer.search.pieces import Pieces
 
 _START, _END = 1, 2

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from adaptation.arrays import Bytes, Floats, Ints
-from adaptation.files import packaged
+from adaptation.support.arrays import Bytes, Floats, Ints
+from adaptation.support.files import packaged
 
 _VARIANCE_FLOOR = 1e-4  # Sphinx's own
 _WEIGHT_STEP = 1024 * math.log(1.0001)  # a mixture weight is stored as a byte that counts these, downwards

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pocketsphinx
 
-from adaptation.arrays import Floats, Ints
+from adaptation.support.arrays import Floats, Ints
 from recognizer.engines.sphinx.acoustics import stock_acoustics
 from recognizer.engines.sphinx.front_end import search
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pocketsphinx
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.audio.media import pcm16
 
 FRAME = 0.01  # seconds

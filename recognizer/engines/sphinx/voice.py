@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints
+from adaptation.support.arrays import Floats, Ints
 from recognizer.engines.sphinx.acoustics import Acoustics
 from recognizer.engines.sphinx.alignment import Alignment
 from recognizer.engines.sphinx.front_end import FrontEnd, streams

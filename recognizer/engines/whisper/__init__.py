@@ -11,9 +11,9 @@ import ctranslate2
 import numpy as np
 from faster_whisper.feature_extractor import FeatureExtractor
 
-from adaptation.arrays import Floats
 from adaptation.errors import PrelectError
-from adaptation.files import cached_folder
+from adaptation.support.arrays import Floats
+from adaptation.support.files import cached_folder
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.audio.segments import FILLED, Cutting
 from recognizer.engines.neural import MOST_DOUBT, NeuralEngine

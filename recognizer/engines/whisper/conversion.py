@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from adaptation.arrays import Floats
+from adaptation.support.arrays import Floats
 from recognizer.engines.decoder_graph import Attention, DecoderWeights, Layer, Linear, Norm, memory_graph, step_graph
 
 _TYPES = ("<f4", "i1", "<i2", "<i4", "<f2", "<u2")  # the last is bfloat16

@@ -6,9 +6,9 @@ from adaptation import Settings
 from adaptation.collection import collector
 from adaptation.collection.cache import FILE, Cache
 from adaptation.collection.queries import select_queries
-from adaptation.model_folder import Slide
+from adaptation.model.folder import Slide
+from adaptation.model.seeds import Seeds
 from adaptation.progress import silent
-from adaptation.seeds import Seeds
 from adaptation.text.languages import profile_for
 from adaptation.text.normalizer import Normalizer
 from benchmarks.processes import free_port

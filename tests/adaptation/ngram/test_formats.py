@@ -6,7 +6,7 @@ import pocketsphinx
 import pytest
 
 from adaptation import PrelectError
-from adaptation.background import load_background
+from adaptation.language_model.background import load_background
 from adaptation.ngram.arpa_reader import read_arpa
 from adaptation.ngram.arpa_writer import write_arpa
 from adaptation.ngram.kneser_ney import estimate

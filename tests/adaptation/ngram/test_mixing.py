@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies
 
+from adaptation.language_model.selection import likeliest_passages, likeliest_sentences
+from adaptation.ngram.history_weights import HistoryWeight
 from adaptation.ngram.kneser_ney import estimate
 from adaptation.ngram.mixing import fit_weights, interpolate, restrict, share_vocabulary
 from adaptation.ngram.model import power
@@ -11,8 +13,6 @@ from adaptation.ngram.perplexity import measure
 from adaptation.ngram.pruning import prune, removal_losses
 from adaptation.ngram.scaling import scale
 from adaptation.ngram.sentences import Sentences
-from adaptation.ngram.sway import Sway
-from adaptation.selection import likeliest_passages, likeliest_sentences
 from tests.adaptation.ngram.texts import random_sentences, random_text, tiny_texts
 
 
@@ -57,40 +57,42 @@ def test_scaling_multiplies_every_probability_by_its_word_s_factor(oracle, lines
         )
 
 
-def swayed(oracle, texts, sways, history):
-    """The probabilities after a history, in a plain mixture of the texts' models and in a swayed one."""
+def by_history(oracle, texts, history_weights, history):
+    """The probabilities after a history, in a plain mixture of the texts' models and in a by_history one."""
     models = share_vocabulary([estimate(Sentences.from_lists(text), 3) for text in texts])
-    plain, moved = (oracle(interpolate(models, [1, 1], each))(history) for each in (None, sways))
+    plain, moved = (oracle(interpolate(models, [1, 1], each))(history) for each in (None, history_weights))
     assert sum(moved.values()) == pytest.approx(1, abs=1e-4)
     return plain, moved
 
 
 def test_the_model_that_expected_a_word_has_more_say_after_it(oracle):
     texts = [["of", "course"]] * 9 + [["bank", "holiday"]], [["bank", "loan"]] * 9 + [["of", "note"]]
-    plain, moved = swayed(oracle, texts, [Sway(1, 0, 0, 0, 0)] * 2, ["bank"])
+    plain, moved = by_history(oracle, texts, [HistoryWeight(1, 0, 0, 0, 0)] * 2, ["bank"])
     assert moved["loan"] > 1.3 * plain["loan"]
 
 
 @given(tiny_texts, tiny_texts, strategies.lists(strategies.floats(-1, 1), min_size=10, max_size=10))
 def test_swayed_weights_follow_their_formula(oracle, first, second, numbers):
-    sways, last, word = [Sway(*numbers[:5]), Sway(*numbers[5:])], "bank", "loan"
+    history_weights, last, word = [HistoryWeight(*numbers[:5]), HistoryWeight(*numbers[5:])], "bank", "loan"
     texts = [*first, [last, word]], [*second, [last], [word]]
     models = share_vocabulary([estimate(Sentences.from_lists(text), 2) for text in texts])
     row = models[0].words.index(last)
     expected = np.array([10.0 ** model.levels[0].logprob[row] for model in models])
     weights = np.array(
         [
-            lead**sway.last * math.exp(sway.offset - sway.sure * model.levels[0].backoff[row])
-            for lead, sway, model in zip(np.maximum(expected / expected.mean(), 0.0025), sways, models, strict=True)
+            lead**weight.last * math.exp(weight.offset - weight.sure * model.levels[0].backoff[row])
+            for lead, weight, model in zip(
+                np.maximum(expected / expected.mean(), 0.0025), history_weights, models, strict=True
+            )
         ]
     )
     wanted = weights @ [oracle(model)([last])[word] for model in models] / weights.sum()
-    assert oracle(interpolate(models, [1, 1], sways))([last])[word] == pytest.approx(wanted, rel=2e-3)
+    assert oracle(interpolate(models, [1, 1], history_weights))([last])[word] == pytest.approx(wanted, rel=2e-3)
 
 
 def test_a_model_can_have_more_say_in_how_sentences_open(oracle):
     texts = [["so", "light"]] * 5, [["figure", "two"]] * 5
-    plain, moved = swayed(oracle, texts, [Sway(0, 0, 0, 3, 0), Sway(0, 0, 0, 0, 0)], [])
+    plain, moved = by_history(oracle, texts, [HistoryWeight(0, 0, 0, 3, 0), HistoryWeight(0, 0, 0, 0, 0)], [])
     assert plain["so"] == pytest.approx(plain["figure"]) and moved["so"] > 3 * moved["figure"]
 
 

@@ -8,8 +8,8 @@ from hypothesis import given, settings, strategies
 
 from adaptation import PrelectError
 from adaptation.errors import Unreadable
-from adaptation.isolation import isolated
 from adaptation.readers import limits, read_document
+from adaptation.support.isolation import isolated
 from tests.adaptation.readers import tasks
 from tests.builders import pdf, picture, saved, zipped
 from tests.paths import SHARED

@@ -60,7 +60,7 @@ def isolated(task: Callable[..., Any], data: bytes, seconds: float, memory: int,
 
 def python_command(module: str, function: str) -> list[str]:
     """Calls a function in a new process that imports from where this one does, and so runs this very copy."""
-    path = [entry for entry in sys.path if entry] + [str(Path(__file__).parent.parent)]
+    path = [entry for entry in sys.path if entry] + [str(Path(__file__).parents[2])]
     return [sys.executable, "-c", f"import sys; sys.path[:] = {path!r}; from {module} import {function}; {function}()"]
 
 

@@ -7,9 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints
 from adaptation.errors import PrelectError, require_file
-from adaptation.files import (
+from adaptation.ngram.kneser_ney import estimate
+from adaptation.ngram.model import BackoffModel, Level, log, power
+from adaptation.ngram.pruning import prune
+from adaptation.ngram.sentences import MARKERS, Sentences, word_list
+from adaptation.ngram.sphinx_trie import read_sphinx_trie
+from adaptation.progress import Progress, Reporter, silent
+from adaptation.support.arrays import Floats, Ints
+from adaptation.support.files import (
     atomic_folder,
     cached_folder,
     checksum,
@@ -19,12 +25,6 @@ from adaptation.files import (
     save_arrays,
     write_manifest,
 )
-from adaptation.ngram.kneser_ney import estimate
-from adaptation.ngram.model import BackoffModel, Level, log, power
-from adaptation.ngram.pruning import prune
-from adaptation.ngram.sentences import MARKERS, Sentences, word_list
-from adaptation.ngram.sphinx_trie import read_sphinx_trie
-from adaptation.progress import Progress, Reporter, silent
 from adaptation.text.files import read_blocks
 from adaptation.text.languages import profile_for
 from adaptation.text.languages.profile import Profile

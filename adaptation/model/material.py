@@ -12,13 +12,13 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from adaptation import model_folder as names
-from adaptation.arrays import Floats
 from adaptation.errors import PrelectError
-from adaptation.files import write_lines
-from adaptation.model_folder import DocumentRecord, LectureModel, Slide
+from adaptation.model import folder as names
+from adaptation.model.folder import DocumentRecord, LectureModel, Slide
+from adaptation.model.review import Review
 from adaptation.ngram.sentences import Numbering
-from adaptation.review import Review
+from adaptation.support.arrays import Floats
+from adaptation.support.files import write_lines
 from adaptation.text.corpus import Corpus
 
 

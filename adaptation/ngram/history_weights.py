@@ -5,29 +5,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adaptation.arrays import Floats
 from adaptation.ngram.model import Level
 from adaptation.ngram.sentences import BOS
+from adaptation.support.arrays import Floats
 
 _LEAST_LEAD = 0.0025
 
 
-class Sway(NamedTuple):
+class HistoryWeight(NamedTuple):
     """What is added to the logarithm of one model's weight."""
 
-    last: float  # times the log of its probability for the context's last word, over the models' mean
-    before: float  # the same for the word before that
-    sure: float  # times minus its log10 back-offs for the context and its shorter ends: how well it knows what follows
-    opening: float  # for a sentence's first word
+    last_word: float  # times the log of its probability for the context's last word, over the models' mean
+    word_before: float  # the same for the word before that
+    backoff: (
+        float  # times minus its log10 back-offs for the context and its shorter ends: how well it knows what follows
+    )
+    sentence_start: float  # for a sentence's first word
     offset: float  # always, so that on average it keeps the weight that it was given
 
 
-class SwayedShares:
+class HistoryShares:
     """Is given each level of the mixture in turn, from the unigrams up."""
 
-    def __init__(self, shares: Floats, sways: Sequence[Sway]) -> None:
-        self._shares, self._sways = shares, sways
-        self._leads = self._backoffs = [np.zeros(1, np.float32)] * len(sways)  # for the level below
+    def __init__(self, shares: Floats, history_weights: Sequence[HistoryWeight]) -> None:
+        self._shares, self._history_weights = shares, history_weights
+        self._leads = self._backoffs = [np.zeros(1, np.float32)] * len(history_weights)  # for the level below
 
     def after(self, contexts: Level, scores: Sequence[Floats], backoffs: Sequence[Floats]) -> Floats:
         """Models by contexts, from each model's log10 probability and back-off for each of those."""
@@ -36,11 +38,11 @@ class SwayedShares:
         leads = [np.log(np.maximum(own / mean, np.float32(_LEAST_LEAD))) for own in expected]
         self._backoffs = [own + shorter[contexts.suffix] for own, shorter in zip(backoffs, self._backoffs, strict=True)]
         shares = np.empty((len(scores), len(contexts)), np.float32)
-        for number, sway in enumerate(self._sways):
-            swayed = sway.last * leads[number] + sway.before * self._leads[number][contexts.context]
-            swayed -= sway.sure * np.clip(self._backoffs[number], -5, 1)
-            swayed[contexts.word == BOS] += sway.opening
-            shares[number] = np.exp(swayed + sway.offset) * float(self._shares[number])
+        for number, weight in enumerate(self._history_weights):
+            by_history = weight.last_word * leads[number] + weight.word_before * self._leads[number][contexts.context]
+            by_history -= weight.backoff * np.clip(self._backoffs[number], -5, 1)
+            by_history[contexts.word == BOS] += weight.sentence_start
+            shares[number] = np.exp(by_history + weight.offset) * float(self._shares[number])
         self._leads = leads
         shares /= shares.sum(axis=0)
         return shares

@@ -7,9 +7,9 @@ from functools import cached_property
 from pathlib import Path
 
 from adaptation.errors import PrelectError
-from adaptation.model_folder import Slide
+from adaptation.model.folder import Slide
+from adaptation.model.review import Rulings
 from adaptation.readers.document import Document
-from adaptation.review import Rulings
 from adaptation.text.debris import without_debris
 from adaptation.text.languages.profile import Profile
 from adaptation.text.normalizer import Normalizer, Token

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from adaptation.arrays import Floats, Ints
 from adaptation.ngram.sentences import BOS, EOS, MARKERS, Sentences, word_ids
+from adaptation.support.arrays import Floats, Ints
 from adaptation.text.corpus import Corpus
 
 _SHORTEST = 4  # words; shorter ones are headings and debris

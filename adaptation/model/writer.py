@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from adaptation import model_folder as names
-from adaptation.arrays import Ints
-from adaptation.files import checksum, write_lines, write_manifest
+from adaptation.language_model.mixture import Mixture
 from adaptation.lexicon import Lexicon
-from adaptation.material import Material
-from adaptation.mixture import Mixture
-from adaptation.model_folder import Term
+from adaptation.model import folder as names
+from adaptation.model.folder import Term
+from adaptation.model.material import Material
 from adaptation.resources import Resources
+from adaptation.support.arrays import Ints
+from adaptation.support.files import checksum, write_lines, write_manifest
 from adaptation.text.forms import Spelling
 from adaptation.vocabulary.evidence import Evidence
 

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adaptation.arrays import Floats
+from adaptation.language_model.selection import closest_documents, frequencies, likeliest_passages, likeliest_sentences
+from adaptation.ngram.history_weights import HistoryWeight
 from adaptation.ngram.kneser_ney import estimate
 from adaptation.ngram.mixing import fit_weights, interpolate, restrict
 from adaptation.ngram.model import BackoffModel, power
 from adaptation.ngram.pruning import prune
 from adaptation.ngram.scaling import scale
 from adaptation.ngram.sentences import MARKERS, Sentences, word_list
-from adaptation.ngram.sway import Sway
 from adaptation.progress import Progress, Reporter
 from adaptation.resources import Resources
-from adaptation.selection import closest_documents, frequencies, likeliest_passages, likeliest_sentences
 from adaptation.settings import MIXTURES
+from adaptation.support.arrays import Floats
 from adaptation.text.corpus import Corpus
 
 _EARLIER = 0.15  # the weight of earlier lectures' transcripts, beside weights that sum to 1
@@ -27,13 +27,16 @@ _SIMILAR_WORDS, _SIMILAR = 450_000, 0.2  # of the background's own text, and of 
 _UNKNOWN = 1e-6  # the prior of <unk>, beside the vocabulary's probabilities
 # How far each part is scaled toward the expected word frequencies.
 _SCALING = {"background": 0.7, "similar speech": 0.4, "closest documents": 0.45, "related documents": 0.5}
-_SWAYS = {
-    "background": Sway(0.45, 0.13, 1.15, 1.9, 0),
-    "similar speech": Sway(0.2, 0, 2.0, 2.1, 0.2),
-    "slides": Sway(0.25, 0.1, 3.3, -1.5, 0.6),
-    "closest documents": Sway(0.16, 0.14, 1.75, -1.1, 0.25),
-    "related documents": Sway(0.19, 0.1, 1.6, -1.4, -0.25),
-    "earlier lectures": Sway(0.2, 0.1, 1.8, 1.9, 0.25),
+# Fitted for the least perplexity on the transcripts of the 15 English lectures; see docs/figures.md.
+_HISTORY_WEIGHTS = {
+    "background": HistoryWeight(last_word=0.45, word_before=0.13, backoff=1.15, sentence_start=1.9, offset=0),
+    "similar speech": HistoryWeight(last_word=0.2, word_before=0, backoff=2.0, sentence_start=2.1, offset=0.2),
+    "slides": HistoryWeight(last_word=0.25, word_before=0.1, backoff=3.3, sentence_start=-1.5, offset=0.6),
+    "closest documents": HistoryWeight(
+        last_word=0.16, word_before=0.14, backoff=1.75, sentence_start=-1.1, offset=0.25
+    ),
+    "related documents": HistoryWeight(last_word=0.19, word_before=0.1, backoff=1.6, sentence_start=-1.4, offset=-0.25),
+    "earlier lectures": HistoryWeight(last_word=0.2, word_before=0.1, backoff=1.8, sentence_start=1.9, offset=0.25),
 }
 
 
@@ -86,7 +89,7 @@ def build_mixture(
     report(Progress("language model", len(texts), len(texts) + 1))
     parts = list(models.values())
     weights = fit_weights(parts, resources.tuning) if resources.tuning else [given[name] for name in models]
-    mixed = interpolate(parts, weights, None if plain else [_SWAYS[name] for name in models])
+    mixed = interpolate(parts, weights, None if plain else [_HISTORY_WEIGHTS[name] for name in models])
     shares = {name: round(weight / sum(weights), 6) for name, weight in zip(models, weights, strict=True)}
     return Mixture(prune(mixed, most_ngrams=settings.max_ngrams, frequencies=expected), shares)
 

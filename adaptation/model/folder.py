@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from adaptation.errors import PrelectError
-from adaptation.files import read_manifest
+from adaptation.support.files import read_manifest
 from adaptation.text.files import read_lines
 
 KIND, VERSION = "lecture model", 1

@@ -1,0 +1,1 @@
+"""The background, the lecture's own language models, and their mixture."""

@@ -1,0 +1,1 @@
+"""The lecture model's folder, and what it is built from."""

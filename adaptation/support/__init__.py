@@ -1,0 +1,1 @@
+"""What every stage uses: arrays, compilation, safe files and isolated parsing."""
