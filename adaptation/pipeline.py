@@ -100,7 +100,15 @@ def _build(folder: Path, material: Material, review: Review, resources: Resource
     if rulings.typos:
         seeds = Seeds.from_slides(material.slides, resources.normalizer, rulings)
         corpus, found = material.working_corpus(seeds.spoken)
-    evidence = Evidence.gather(corpus, found, rulings, review.corrections, resources)
+    evidence = Evidence.gather(
+        corpus,
+        found,
+        rulings,
+        review.corrections,
+        resources.normalizer,
+        resources.background.frequencies,
+        resources.books,
+    )
     rows = select_vocabulary(evidence, resources.ranker, resources.settings.vocabulary_size)
     vocabulary = expected_frequencies(evidence, rows)
     names = {right: right.capitalize() for typo, right in rulings.typos.items() if typo in material.forms}

@@ -16,4 +16,6 @@ def evidence_of(model: LectureModel, resources: Resources, documents: int | None
     material, rulings = Material.load(model), Rulings((), resources.normalizer)
     material = replace(material, records=[record for record in material.records if record.kept][:documents])
     corpus, found = material.working_corpus(Seeds.from_slides(material.slides, resources.normalizer, rulings).spoken)
-    return corpus, Evidence.gather(corpus, found, rulings, (), resources)
+    return corpus, Evidence.gather(
+        corpus, found, rulings, (), resources.normalizer, resources.background.frequencies, resources.books
+    )

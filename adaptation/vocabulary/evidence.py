@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain, repeat
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 from scipy import sparse
@@ -14,10 +14,9 @@ from adaptation.ngram.sentences import MARKERS, word_ids
 from adaptation.support.arrays import Floats, Ints, Mask
 from adaptation.text.corpus import Corpus
 from adaptation.text.languages.profile import Profile
+from adaptation.text.normalizer import Normalizer
+from adaptation.vocabulary.books import Books
 from adaptation.vocabulary.features import Features, cosine, word_features
-
-if TYPE_CHECKING:
-    from adaptation.resources import Resources
 
 _SHARPNESS = 2.0  # how strongly close documents outweigh distant ones
 _BURST = 0.6  # repeats within one document say less than occurrences in several
@@ -53,11 +52,16 @@ class Evidence:
         found: sparse.csr_array,
         rulings: Rulings,
         corrections: Sequence[str],
-        resources: "Resources",
+        normalizer: Normalizer,
+        background: dict[str, float],
+        books: Books,
     ) -> Self:
-        """Document 0 of the corpus is the slides; `found` is queries by the other documents."""
-        profile, background = resources.profile, resources.background.frequencies
-        corrected = Counter(word for line in corrections for word in resources.normalizer.words(line))
+        """Document 0 of the corpus is the slides; `found` is queries by the other documents.
+
+        `background` has each word's probability in the background language model.
+        """
+        profile = normalizer.profile
+        corrected = Counter(word for line in corrections for word in normalizer.words(line))
         kin = _kin(corpus, profile, rulings) | dict.fromkeys(rulings.typos, _TYPO) | corrected
         own = {
             *kin,
@@ -77,7 +81,7 @@ class Evidence:
         )
         counts = corpus.counts @ renumbering
         slides, documents, general = counts[[0]].toarray()[0], counts[1:], values(profile.frequencies)
-        features = Features(words, word_features(slides, documents, found, resources.books.features(words)))
+        features = Features(words, word_features(slides, documents, found, books.features(words)))
 
         closeness = closeness_to(slides, documents, general)
         damped = documents.power(_BURST)

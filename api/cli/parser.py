@@ -6,12 +6,11 @@ import os
 import shlex
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, NoReturn, Protocol
 
 from adaptation.errors import PrelectError
 from api.cli.console import Console
 
-Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
 Options = argparse.Namespace
 _LISTS = (
     "sources",
@@ -26,10 +25,17 @@ _LISTS = (
 )  # their variables hold several values, parted by spaces
 
 
+class Commands(Protocol):
+    """What `add_subparsers` gives."""
+
+    def add_parser(self, name: str, *, help: str, description: str = ...) -> "Parser": ...
+
+
 class Parser(argparse.ArgumentParser):
     def __init__(self, **arguments: Any) -> None:
         super().__init__(allow_abbrev=False, **arguments)  # a later flag must not break an abbreviation in a script
         self._variables: dict[str, argparse.Action] = {}
+        self._repeatable: set[argparse.Action] = set()
         self.ignores_blanks = False  # whether an empty argument that no option takes is passed over
 
     def error(self, message: str) -> NoReturn:
@@ -40,9 +46,10 @@ class Parser(argparse.ArgumentParser):
 
     def setting(self, flag: str, **arguments: Any) -> None:
         """An option that, when absent, is read from its variable: `--max-time` from `PRELECT_MAX_TIME`."""
-        self._variables["PRELECT_" + flag.removeprefix("--").replace("-", "_").upper()] = self.add_argument(
-            flag, **arguments
-        )
+        action = self.add_argument(flag, **arguments)
+        self._variables["PRELECT_" + flag.removeprefix("--").replace("-", "_").upper()] = action
+        if arguments.get("action") == "append":
+            self._repeatable.add(action)
 
     def switch(self, flag: str, summary: str) -> None:
         """A flag without a value; its variable says yes or no."""
@@ -55,7 +62,7 @@ class Parser(argparse.ArgumentParser):
                 convert = action.type if callable(action.type) else _yes_or_no if action.const else str
                 try:
                     values = [convert(part) for part in _values(action.dest, text)]
-                    setattr(options, action.dest, values if isinstance(action, argparse._AppendAction) else values[0])
+                    setattr(options, action.dest, values if action in self._repeatable else values[0])
                 except (ValueError, argparse.ArgumentTypeError) as error:
                     raise PrelectError(f"{name}: {error}; correct or unset the variable") from None
         return options, [argument for argument in rest if argument.strip() or not self.ignores_blanks]
