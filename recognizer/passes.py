@@ -10,16 +10,16 @@ from adaptation.progress import Reporter, silent
 from adaptation.text.languages import language_code
 from recognizer.audio.speech import Speech
 from recognizer.audio.tracks import open_recording
+from recognizer.biasing.lecture import Lecture
 from recognizer.engines import check_engines, knows, open_engine
-from recognizer.focus.lecture import Lecture
 from recognizer.journal import Journal
 from recognizer.languages import english_doubt, settle_language
 from recognizer.output.assembly import assemble
 from recognizer.output.lattices import write_lattices
 from recognizer.plan import Plan
 from recognizer.runtime import usable_cores
-from recognizer.speakers import find_turns, main_speakers, open_describer
-from recognizer.system import Shop, System
+from recognizer.speakers import find_turns, main_speakers, open_embedder
+from recognizer.system import RunContext, System
 from recognizer.transcript import Transcript
 from recognizer.voting import vote
 
@@ -61,18 +61,20 @@ def transcribe(
     language, threads = _language(model, language), threads or usable_cores()
     lecture = Lecture(model, [terms] if isinstance(terms, str) else terms, language) if model or terms else None
     specs = [spec for spec in specs if knows(spec, language)] or specs  # with none left, the first one says why
-    describer = open_describer(plan.speaker_model)
+    embedder = open_embedder(plan.speaker_model)
     teachers = [plan.adapt_from] if plan.adapt_from and plan.adapt_from not in specs else []
     engines = {spec: open_engine(spec, lecture, language, threads) for spec in [*specs, *teachers]}
 
     with ExitStack() as stack:
         kept = stack.enter_context(closing(Journal(Path(journal) if journal else None)))
-        cutting = max((engines[spec].cutting for spec in specs), key=lambda cutting: cutting.longest)
-        speech = Speech.listen(recordings, plan.microphones, cutting, stack, report)
+        segmentation = max(
+            (engines[spec].segmentation for spec in specs), key=lambda segmentation: segmentation.longest
+        )
+        speech = Speech.listen(recordings, plan.microphones, segmentation, stack, report)
         settled, doubts = settle_language(engines, speech)
         language = settled or language
-        shop, common = Shop(speech, lecture, kept, threads, report), plan.steps({"speakers"})
-        turns = find_turns(speech, describer if "speakers" in common else None, plan.speaker_threshold, report)
+        shop, common = RunContext(speech, lecture, kept, threads, report), plan.steps({"speakers"})
+        turns = find_turns(speech, embedder if "speakers" in common else None, plan.speaker_threshold, report)
         ranks = [None, *range(min(2, len(speech.microphones)) * ("channels" in common))]
 
         systems: dict[tuple[str, int | None], System] = {}

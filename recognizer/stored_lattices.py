@@ -7,8 +7,8 @@ from pathlib import Path
 from adaptation.errors import PrelectError, Unreadable
 from adaptation.model.folder import LectureModel
 from adaptation.text.files import read_text
-from recognizer.focus.language import FullNgrams
-from recognizer.focus.lecture import Emphasis, Lecture
+from recognizer.biasing.lecture import Boost, Lecture
+from recognizer.biasing.ngrams import FullNgrams
 from recognizer.lattice.confidence import POSTERIOR, rejoined, words_of
 from recognizer.lattice.expansion import rescored
 from recognizer.lattice.graph import Lattice, Scales
@@ -31,7 +31,7 @@ def decode_lattices(paths: Sequence[Path], model: LectureModel | None, weight: f
         if lattice.times[0] < end - 1:  # it counts from its own start
             lattice = replace(lattice, times=tuple(end + time for time in lattice.times))
         if lecture:
-            lattice = rescored(lattice, FullNgrams(lecture, Emphasis()), Scales(weight, 0, 1 / max(weight, 1)))
+            lattice = rescored(lattice, FullNgrams(lecture, Boost()), Scales(weight, 0, 1 / max(weight, 1)))
         network = confusion_network(lattice.pruned(_LEAST_POSTERIOR, _MOST_LINKS), consensus)
         words += rejoined(words_of(network, POSTERIOR))
         end = max(end, *lattice.times)

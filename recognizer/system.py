@@ -9,15 +9,15 @@ from itertools import chain
 
 from adaptation.progress import Progress, Reporter
 from recognizer.audio.speech import Speech
+from recognizer.biasing.lecture import Boost, Lecture
+from recognizer.biasing.phonetic import PhoneticCorrector
 from recognizer.engines.base import Engine
-from recognizer.focus.doubts import Doubts
-from recognizer.focus.lecture import Emphasis, Lecture
-from recognizer.focus.matching import is_another_lecture
-from recognizer.focus.refitting import Heard, new_words, refit
 from recognizer.journal import Journal, digest
 from recognizer.lattice.confidence import words_of
 from recognizer.lattice.graph import Lattice, bare
 from recognizer.lattice.network import Network, confusion_network
+from recognizer.steps.match import is_another_lecture
+from recognizer.steps.weights import Heard, new_words, refit
 from recognizer.transcript import Seconds, Word
 
 _LEAST_VOICE: Seconds = 10  # of a speaker's speech, to adapt to it
@@ -27,7 +27,7 @@ _SETTLED = 0.98  # a segment whose every word has this posterior is not decoded 
 
 
 @dataclass(frozen=True)
-class Shop:
+class RunContext:
     """What all systems of one run share."""
 
     speech: Speech
@@ -40,14 +40,14 @@ class Shop:
 class System:
     """Holds each segment's latest result. `rank` picks a single microphone, as in `Speech.load`."""
 
-    def __init__(self, engine: Engine, steps: frozenset[str], shop: Shop, rank: int | None = None) -> None:
+    def __init__(self, engine: Engine, steps: frozenset[str], shop: RunContext, rank: int | None = None) -> None:
         self.engine, self.steps, self.rank, self._shop = engine, steps & engine.possible, rank, shop
         self._lecture = shop.lecture if engine.lecture else None
         if self._lecture and not self._lecture.model:
             self.steps &= _WITHOUT_MODEL
         count = len(shop.speech.utterances)
         self._keys = [""] * count
-        self._emphasis: Callable[[int], Emphasis] = lambda _: engine.emphasis  # for a segment's number
+        self._boost: Callable[[int], Boost] = lambda _: engine.boost  # for a segment's number
         self.withdrawn = False  # whether the lecture model turned out not to fit
         self.networks: list[Network] = [[] for _ in range(count)]
 
@@ -96,16 +96,16 @@ class System:
 
     def third_pass(self) -> None:
         steps = self.steps if self._lecture else self.steps & {"consensus"}
-        doubts = Doubts(self.engine.lecture) if self.engine.lecture and "mend" in steps else None
+        doubts = PhoneticCorrector(self.engine.lecture) if self.engine.lecture and "mend" in steps else None
         for number in range(len(self._keys)):
-            emphasis = self._emphasis(number)
+            boost = self._boost(number)
             self._shop.report(Progress("rescoring", number, len(self._keys)))
             if "rescore" in steps:
-                self._replace(number, "rescored", self.engine.rescore(self.lattice(number), emphasis))
+                self._replace(number, "rescored", self.engine.rescore(self.lattice(number), boost))
             if steps & {"rescore", "consensus"}:
                 self._read(number, "consensus" in steps)
             if doubts:
-                self.networks[number] = doubts.mended(self.networks[number], emphasis)
+                self.networks[number] = doubts.mended(self.networks[number], boost)
 
     def _replace(self, number: int, how: str, lattice: Lattice) -> None:
         self._keys[number] = key = digest(how, self._keys[number])
@@ -115,7 +115,7 @@ class System:
         self.networks[number] = self.engine.written(confusion_network(self.lattice(number), consensus))
 
     def _refocus(self) -> set[int]:
-        """Give each segment its own emphasis, and name those to decode again. The others are only rescored."""
+        """Give each segment its own boost, and name those to decode again. The others are only rescored."""
         lecture, engine = self._lecture, self.engine
         if not lecture or not self.steps & {"weights", "heard", "slides", "passages", "sounds"}:
             return set()
@@ -123,17 +123,17 @@ class System:
         if "heard" in self.steps and (new := new_words(lecture, chain.from_iterable(words))):
             engine.use(lecture := lecture.extended(heard=new))
         heard = [self._heard(lecture, own, self.lattice(number)) for number, own in enumerate(words)]
-        doubts, pending = Doubts(lecture), set()
-        self._emphasis = refitted = refit(lecture, engine.emphasis, heard, self.steps)
+        doubts, pending = PhoneticCorrector(lecture), set()
+        self._boost = refitted = refit(lecture, engine.boost, heard, self.steps)
         if "sounds" in self.steps:
-            self._emphasis = lambda number: doubts.with_suspects(refitted(number), words[number])
+            self._boost = lambda number: doubts.with_suspects(refitted(number), words[number])
         for number, own in enumerate(words):
-            gains = engine.gains(self._emphasis(number))
+            gains = engine.gains(self._boost(number))
             if doubts.could_change(own, gains):
                 pending.add(number)
             else:
                 before = self.lattice(number)
-                self._replace(number, "emphasized", after := before.favouring(gains))
+                self._replace(number, "boosted", after := before.favouring(gains))
                 if [link[:3] for link in before.best_path] != [link[:3] for link in after.best_path]:
                     self._read(number)
         return pending
@@ -155,9 +155,9 @@ class System:
         pending: deque[tuple[int, Future[Lattice] | None]] = deque()
         try:
             for number in numbers:
-                segment, emphasis = shop.speech.load(number, self.rank), self._emphasis(number)
-                self._keys[number] = key = self._key(number, segment.samples.tobytes(), emphasis)
-                pending.append((number, None if key in shop.journal else pool.submit(engine.decode, segment, emphasis)))
+                segment, boost = shop.speech.load(number, self.rank), self._boost(number)
+                self._keys[number] = key = self._key(number, segment.samples.tobytes(), boost)
+                pending.append((number, None if key in shop.journal else pool.submit(engine.decode, segment, boost)))
                 if len(pending) > 2 * threads - 1:
                     self._finish(*pending.popleft(), stage)
             while pending:
@@ -165,10 +165,10 @@ class System:
         finally:
             pool.shutdown(cancel_futures=True)
 
-    def _key(self, number: int, samples: bytes, emphasis: Emphasis) -> str:
+    def _key(self, number: int, samples: bytes, boost: Boost) -> str:
         engine, outline = self.engine, self._shop.speech.utterances[number].outline
         model = engine.lecture and engine.lecture.identity
-        return digest(engine.identity, engine.language, model, outline.start, outline.skips, samples, emphasis)
+        return digest(engine.identity, engine.language, model, outline.start, outline.skips, samples, boost)
 
     def _finish(self, number: int, decoding: Future[Lattice] | None, stage: str) -> None:
         shop = self._shop

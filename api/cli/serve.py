@@ -113,14 +113,14 @@ def open_service(options: Options, migrate: bool = True, create: bool = False, f
         from adaptation.language_model.background import language_of
         from adaptation.resources import check_settings
         from recognizer.engines import check_engines
-        from recognizer.speakers import open_describer
+        from recognizer.speakers import open_embedder
 
         given["settings"] = settings = settings_from(options)
         check_settings(settings)
         check_sources(settings)
         given["plan"] = plan = plan_of(options)
         check_engines(options.engines or Config.engines, plan)
-        open_describer(plan.speaker_model)
+        open_embedder(plan.speaker_model)
         list(map(language_of, settings.backgrounds))
     if bool(given.get("user_header")) != bool(given.get("trusted_proxies")):
         raise PrelectError("single sign-on needs both --user-header and --trusted-proxy; give both or neither")

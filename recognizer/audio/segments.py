@@ -1,4 +1,4 @@
-"""Cutting a stream of samples into stretches of speech, at its most confident pauses."""
+"""Segmentation a stream of samples into stretches of speech, at its most confident pauses."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -35,7 +35,7 @@ class Segment:
 
 
 @dataclass(frozen=True)
-class Cutting:
+class Segmentation:
     longest: Seconds = 24.0
     shortest: Seconds = 9.0  # unless a long pause ends the segment sooner
     long_pause: Seconds = 2.0
@@ -45,14 +45,14 @@ class Cutting:
 
 
 # Whisper's encoder costs the same for any segment up to 30 seconds, so these are filled.
-FILLED = Cutting(longest=29.5, shortest=20, long_pause=12, kept_pause=0.8)
+FILLED = Segmentation(longest=29.5, shortest=20, long_pause=12, kept_pause=0.8)
 
 
 def frames_in(seconds: Seconds) -> int:
     return round(seconds / FRAME_SECONDS)
 
 
-def speech_segments(blocks: Iterable[Floats], cutting: Cutting) -> Iterator[Segment]:
+def speech_segments(blocks: Iterable[Floats], segmentation: Segmentation) -> Iterator[Segment]:
     """Holds one segment and one block at a time, however long the stream is."""
     detector = VoiceDetector()
     samples: Floats = np.zeros((0, FRAME), np.float32)  # a row for each frame, as in the next two
@@ -62,11 +62,11 @@ def speech_segments(blocks: Iterable[Floats], cutting: Cutting) -> Iterator[Segm
     for block, finished in _whole_frames(blocks):
         samples, speech = np.concatenate([samples, block]), np.concatenate([speech, detector.feed(block.ravel())])
         numbers, count = np.concatenate([numbers, count + np.arange(len(block))]), count + len(block)
-        kept = _shortened(speech, cutting)
+        kept = _shortened(speech, segmentation)
         samples, speech, numbers = samples[kept], speech[kept], numbers[kept]
-        while len(speech) > (0 if finished else frames_in(cutting.longest + cutting.long_pause)):
-            end, used = _next_cut(speech, cutting)
-            if np.count_nonzero(speech[:end] > SPEECH) >= frames_in(cutting.least_speech):
+        while len(speech) > (0 if finished else frames_in(segmentation.longest + segmentation.long_pause)):
+            end, used = _next_cut(speech, segmentation)
+            if np.count_nonzero(speech[:end] > SPEECH) >= frames_in(segmentation.least_speech):
                 yield segment_of(samples[:end], speech[:end], numbers[:end])
             samples, speech, numbers = samples[used:], speech[used:], numbers[used:]
 
@@ -97,18 +97,18 @@ def runs_of(marked: Mask) -> list[tuple[int, int]]:
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
-def _shortened(speech: Floats, cutting: Cutting) -> Mask:
+def _shortened(speech: Floats, segmentation: Segmentation) -> Mask:
     """The frames that stay when the middles of pauses go. A pause that is long or still open is left for cutting."""
-    kept, half = np.ones(len(speech), bool), frames_in(cutting.kept_pause / 2)
+    kept, half = np.ones(len(speech), bool), frames_in(segmentation.kept_pause / 2)
     for start, end in runs_of(speech < SILENCE):
-        if 2 * half < end - start < frames_in(cutting.long_pause) and start > 0 and end < len(speech):
+        if 2 * half < end - start < frames_in(segmentation.long_pause) and start > 0 and end < len(speech):
             kept[start + half : end - half] = False
     return kept
 
 
-def _next_cut(speech: Floats, cutting: Cutting) -> tuple[int, int]:
+def _next_cut(speech: Floats, segmentation: Segmentation) -> tuple[int, int]:
     """Where the segment that starts at frame 0 ends (0 if there is none), and how many frames are done with."""
-    margin, longest = frames_in(cutting.margin), frames_in(cutting.longest)
+    margin, longest = frames_in(segmentation.margin), frames_in(segmentation.longest)
     voiced = np.flatnonzero(speech > SPEECH)
     if not len(voiced):
         return 0, len(speech) - margin if len(speech) > margin else len(speech)
@@ -117,11 +117,11 @@ def _next_cut(speech: Floats, cutting: Cutting) -> tuple[int, int]:
 
     pauses = [(start, end) for start, end in runs_of(speech < SILENCE) if voiced[0] < start < longest]
     final = [
-        (start, end) for start, end in pauses if end - start >= frames_in(cutting.long_pause) or end == len(speech)
+        (start, end) for start, end in pauses if end - start >= frames_in(segmentation.long_pause) or end == len(speech)
     ]
     if not final and len(speech) <= longest:
         return len(speech), len(speech)
-    late = [(start, end) for start, end in pauses if start >= frames_in(cutting.shortest)]
+    late = [(start, end) for start, end in pauses if start >= frames_in(segmentation.shortest)]
     if final or late:
         start, end = final[0] if final else max(late, key=lambda pause: (1 - speech[pause[0] : pause[1]]).sum())
         cut = min(start + margin, end if end == len(speech) else (start + end + 1) // 2)

@@ -14,7 +14,7 @@ from recognizer.audio.array import best_first, combined
 from recognizer.audio.headsets import own_speech
 from recognizer.audio.media import SAMPLE_RATE, Recording
 from recognizer.audio.microphones import Microphone, open_microphones
-from recognizer.audio.segments import Cutting, Segment, speech_segments
+from recognizer.audio.segments import Segment, Segmentation, speech_segments
 from recognizer.audio.track import Track
 from recognizer.transcript import Seconds
 
@@ -56,7 +56,7 @@ class Speech:
 
     @classmethod
     def listen(
-        cls, recordings: Sequence[Recording], kind: str, cutting: Cutting, stack: ExitStack, report: Reporter
+        cls, recordings: Sequence[Recording], kind: str, segmentation: Segmentation, stack: ExitStack, report: Reporter
     ) -> Self:
         """The sound is kept until the stack is closed."""
         declared = round(sum(recording.declared for recording in recordings))
@@ -80,7 +80,7 @@ class Speech:
             sources = {None: kept(combined(microphones))}
         duration, utterances = recordings[0].decoded, []
         for wearer, source in sources.items():
-            for segment in speech_segments(source.track.blocks(), cutting):
+            for segment in speech_segments(source.track.blocks(), segmentation):
                 outline = replace(segment, samples=np.zeros(0, np.float32))
                 utterances.append(Utterance(outline, len(segment.samples), source, wearer))
                 report(Progress("finding speech", round(segment.end), round(duration)))

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from adaptation.errors import PrelectError
+from recognizer.biasing.lecture import Lecture
 from recognizer.engines.base import Engine
-from recognizer.focus.lecture import Lecture
 from recognizer.plan import Plan
 
 

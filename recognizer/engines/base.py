@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 from typing import ClassVar
 
 from adaptation.support.arrays import Floats
-from recognizer.audio.segments import Cutting, Segment
-from recognizer.focus.lecture import Emphasis, Lecture
+from recognizer.audio.segments import Segment, Segmentation
+from recognizer.biasing.lecture import Boost, Lecture
 from recognizer.lattice.confidence import Calibration
 from recognizer.lattice.graph import Lattice, Link
 from recognizer.lattice.network import Network
@@ -18,7 +18,7 @@ Example = tuple[Segment, Sequence[Word]]
 
 class Engine(ABC):
     name: ClassVar[str]
-    cutting: Cutting  # the segments that suit it
+    segmentation: Segmentation  # the segments that suit it
     concurrent: ClassVar[bool]  # whether several threads may call `decode` at once
     steps: ClassVar[frozenset[str]]  # those that it takes by default
     possible: ClassVar[frozenset[str]] = frozenset(STEPS)  # and those that it can
@@ -27,8 +27,8 @@ class Engine(ABC):
     fits_voices: ClassVar[bool] = False
 
     lecture: Lecture | None
-    identity: str  # changes with anything but the emphasis that changes what `decode` gives
-    emphasis: Emphasis  # that of the first pass
+    identity: str  # changes with anything but the boost that changes what `decode` gives
+    boost: Boost  # that of the first pass
     language: str | None = "en"  # None until it is settled
 
     most_doubt: float | None = None  # of one that knows only English: the mean doubt of its words in English speech
@@ -48,18 +48,18 @@ class Engine(ABC):
         """Adapt to the speaker of these segments, until this is called again."""
 
     @abstractmethod
-    def decode(self, segment: Segment, emphasis: Emphasis) -> Lattice:
+    def decode(self, segment: Segment, boost: Boost) -> Lattice:
         """With times in the recording."""
 
     def expected(self, word: str, link: Link) -> float:
-        """The probability of a spoken word in a first-pass link, under the model that an emphasis is added to."""
+        """The probability of a spoken word in a first-pass link, under the model that a boost is added to."""
         raise NotImplementedError
 
-    def gains(self, emphasis: Emphasis) -> dict[str, float]:
-        """The log odds that words gain or lose under this emphasis, where that is enough to matter."""
+    def gains(self, boost: Boost) -> dict[str, float]:
+        """The log odds that words gain or lose under this boost, where that is enough to matter."""
         raise NotImplementedError
 
-    def rescore(self, lattice: Lattice, emphasis: Emphasis) -> Lattice:
+    def rescore(self, lattice: Lattice, boost: Boost) -> Lattice:
         """With the lecture's full n-gram model."""
         raise NotImplementedError
 

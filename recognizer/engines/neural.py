@@ -7,18 +7,18 @@ from pathlib import Path
 import numpy as np
 
 from adaptation.support.arrays import Floats
-from recognizer.audio.segments import Cutting, Segment
+from recognizer.audio.segments import Segment, Segmentation
+from recognizer.biasing.lecture import Boost, Lecture
+from recognizer.biasing.ngrams import FullNgrams
+from recognizer.biasing.rewards import Rewards, Weights
 from recognizer.engines.base import Engine
 from recognizer.engines.stepping import StepDecoder
-from recognizer.focus.language import FullNgrams
-from recognizer.focus.lecture import Emphasis, Lecture
 from recognizer.lattice.confidence import NEURAL
 from recognizer.lattice.expansion import rescored
 from recognizer.lattice.graph import Lattice, Link, Scales
 from recognizer.search.beam import Search, beam_search
 from recognizer.search.fusion import Fusion, Spellings
 from recognizer.search.pieces import Pieces
-from recognizer.search.rewards import Rewards, Weights
 from recognizer.search.word_graph import word_lattice
 from recognizer.transcript import Seconds
 
@@ -29,7 +29,7 @@ _MATERIAL = 0.4  # log odds
 
 
 class NeuralEngine(Engine):
-    cutting = Cutting()
+    segmentation = Segmentation()
     concurrent = True
     steps = frozenset({"match", "consensus", "mend"})
     calibration = NEURAL
@@ -42,24 +42,24 @@ class NeuralEngine(Engine):
     def __init__(self, converted: Path, pieces: Pieces, lecture: Lecture | None) -> None:
         self._decoder, self._pieces, self.lecture = StepDecoder(converted), pieces, lecture
         self.identity = repr((converted.name, self.search, self.weights))
-        self.emphasis = Emphasis(self.weights.slides, self.weights.documents)
+        self.boost = Boost(self.weights.slides, self.weights.documents)
         self._fusion: Fusion | None = None
         if lecture:
             self.use(lecture)
 
     def use(self, lecture: Lecture) -> None:
         self.lecture, self._spellings = lecture, Spellings(self._pieces, lecture.unigrams)
-        self._rewards = Rewards(lecture.unigrams, self.emphasis, self.weights)
+        self._rewards = Rewards(lecture.unigrams, self.boost, self.weights)
         self._fusion = Fusion(self._spellings, self._rewards, lecture.ngrams, self.weights)
 
     @abstractmethod
     def _encode(self, samples: Floats) -> Floats:
         """Frames by width."""
 
-    def decode(self, segment: Segment, emphasis: Emphasis, width: int | None = None) -> Lattice:
+    def decode(self, segment: Segment, boost: Boost, width: int | None = None) -> Lattice:
         fusion, search = self._fusion, replace(self.search, width=min(width or self.search.width, self.search.width))
-        if self.lecture and emphasis != self.emphasis:
-            rewards = Rewards(self.lecture.unigrams, emphasis, self.weights)
+        if self.lecture and boost != self.boost:
+            rewards = Rewards(self.lecture.unigrams, boost, self.weights)
             fusion = Fusion(self._spellings, rewards, self.lecture.ngrams, self.weights)
         frames = 1 + int(segment.duration / self.frame)
         step = self._decoder.listen(self._encode(segment.samples), frames)
@@ -77,13 +77,13 @@ class NeuralEngine(Engine):
         unigrams = self.lecture.unigrams
         return float(unigrams.general[unigrams.rows[word]])
 
-    def gains(self, emphasis: Emphasis) -> dict[str, float]:
+    def gains(self, boost: Boost) -> dict[str, float]:
         assert self.lecture
-        gained = Rewards(self.lecture.unigrams, emphasis, self.weights).values - self._rewards.values
+        gained = Rewards(self.lecture.unigrams, boost, self.weights).values - self._rewards.values
         rows = np.flatnonzero(np.abs(gained) > _MATERIAL).tolist()
         return {self.lecture.unigrams.words[row]: float(gained[row]) for row in rows}
 
-    def rescore(self, lattice: Lattice, emphasis: Emphasis) -> Lattice:
+    def rescore(self, lattice: Lattice, boost: Boost) -> Lattice:
         assert self.lecture
-        language = FullNgrams(self.lecture, emphasis, beside=_NGRAM_WEIGHT)
+        language = FullNgrams(self.lecture, boost, beside=_NGRAM_WEIGHT)
         return rescored(lattice, language, lattice.scales._replace(penalty=_NGRAM_PENALTY))

@@ -15,9 +15,9 @@ from adaptation.errors import PrelectError
 from adaptation.text.prompts import whisper_prompt
 from recognizer.audio.media import SAMPLE_RATE, pcm16
 from recognizer.audio.segments import FILLED, Segment
+from recognizer.biasing.lecture import Boost, Lecture
 from recognizer.engines.base import Engine
 from recognizer.engines.remote_reply import starts_of, words_in
-from recognizer.focus.lecture import Emphasis, Lecture
 from recognizer.journal import digest
 from recognizer.lattice.confidence import REMOTE
 from recognizer.lattice.graph import Lattice, Link, Scales, bare
@@ -50,7 +50,7 @@ class RemoteEngine(Engine):
     """It gives one reading of each segment, so only combination can improve on it."""
 
     name = "openai"
-    cutting = FILLED
+    segmentation = FILLED
     concurrent = True
     steps = possible = frozenset()
     calibration = REMOTE
@@ -58,7 +58,7 @@ class RemoteEngine(Engine):
     def __init__(self, spec: str, lecture: Lecture | None, language: str | None) -> None:
         self._route, model = parse_address(spec)
         self._host = urlsplit(self._route).hostname
-        self.lecture, self.language, self.emphasis = lecture, language, Emphasis()
+        self.lecture, self.language, self.boost = lecture, language, Boost()
         self._prompt = whisper_prompt(lecture) if lecture else ""
         self._fields = {
             name: value for name, value in (("model", model), ("prompt", self._prompt), ("language", language)) if value
@@ -68,7 +68,7 @@ class RemoteEngine(Engine):
         self._detail = {"response_format": "verbose_json", "timestamp_granularities[]": ["word", "segment"]}
         self.identity = digest(self._route, self._fields)
 
-    def decode(self, segment: Segment, emphasis: Emphasis) -> Lattice:
+    def decode(self, segment: Segment, boost: Boost) -> Lattice:
         reply = self._ask(segment)
         try:
             words = words_in(reply)

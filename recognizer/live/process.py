@@ -21,9 +21,9 @@ import numpy as np
 from adaptation.errors import PrelectError
 from adaptation.model.folder import LectureModel
 from recognizer.audio.media import SAMPLE_RATE
+from recognizer.biasing.lecture import Lecture
 from recognizer.engines import open_engine
 from recognizer.engines.neural import NeuralEngine
-from recognizer.focus.lecture import Lecture
 from recognizer.live.stream import LiveStream
 from recognizer.output.writers import word_fields
 

@@ -13,13 +13,13 @@ from adaptation.support.arrays import Floats
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.audio.segments import FRAME_SECONDS, SILENCE, SPEECH, frames_in, runs_of, segment_of
 from recognizer.audio.voice import FRAME, VoiceDetector
+from recognizer.biasing.lecture import Lecture
+from recognizer.biasing.phonetic import PhoneticCorrector
+from recognizer.biasing.spelling import Speller
 from recognizer.engines.neural import NeuralEngine
-from recognizer.focus.doubts import Doubts
-from recognizer.focus.lecture import Lecture
 from recognizer.lattice.confidence import rejoined, words_of
 from recognizer.lattice.network import confusion_network
 from recognizer.output.sentences import tidied
-from recognizer.output.spelling import Speller
 from recognizer.transcript import Seconds, Word
 
 _MARGIN: Seconds = 0.25
@@ -43,9 +43,9 @@ class Update:
 
 
 @lru_cache(maxsize=1)
-def _correctors(lecture: Lecture) -> tuple[Doubts, Speller]:
+def _correctors(lecture: Lecture) -> tuple[PhoneticCorrector, Speller]:
     """Shared by all the streams of a lecture."""
-    return Doubts(lecture), Speller(lecture)
+    return PhoneticCorrector(lecture), Speller(lecture)
 
 
 class LiveStream:
@@ -136,11 +136,11 @@ class LiveStream:
         segment = replace(segment, start=segment.start + self._start / SAMPLE_RATE)
         if not engine.language and (found := engine.hear_language(segment.samples)):
             engine.set_language(max(found, key=found.__getitem__))
-        network = confusion_network(engine.decode(segment, engine.emphasis, width), consensus=width != 1)
+        network = confusion_network(engine.decode(segment, engine.boost, width), consensus=width != 1)
         if not engine.lecture:
             return tidied(rejoined(words_of(network, engine.calibration)), engine.language)
         doubts, speller = _correctors(engine.lecture)
-        mended = rejoined(words_of(doubts.mended(network, engine.emphasis), engine.calibration))
+        mended = rejoined(words_of(doubts.mended(network, engine.boost), engine.calibration))
         return tidied(speller.respell(mended), engine.language)
 
     def _drop(self, frames: int) -> None:

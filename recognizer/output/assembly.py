@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from recognizer.audio.speech import Utterance
-from recognizer.focus.lecture import Lecture
+from recognizer.biasing.lecture import Lecture
+from recognizer.biasing.spelling import Speller
 from recognizer.lattice.confidence import rejoined
 from recognizer.output.sentences import sentence_ends, tidied
-from recognizer.output.spelling import Speller
 from recognizer.transcript import Turn, Word
 
 _STRAY = 2  # words at the edge of a sentence that are taken to belong to its speaker, since turns are not that exact

@@ -13,9 +13,9 @@ import kenlm
 import numpy as np
 
 from adaptation.support.arrays import Floats, Ints
-from recognizer.focus.lecture import Unigrams, starting
+from recognizer.biasing.lecture import Unigrams, starting
+from recognizer.biasing.rewards import Rewards, Weights
 from recognizer.search.pieces import Pieces
-from recognizer.search.rewards import Rewards, Weights
 
 _RUNS = re.compile(rb"([a-z'\x80-\xff]+)|([^a-z'\x80-\xff]+)")
 _JOINERS = (b" ", b"-")

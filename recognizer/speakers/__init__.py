@@ -13,7 +13,7 @@ from adaptation.progress import Progress, Reporter
 from adaptation.support.arrays import Ints
 from recognizer.audio.speech import Speech, Utterance
 from recognizer.speakers.clustering import cluster
-from recognizer.speakers.describers import Cepstra, Describer, Embeddings
+from recognizer.speakers.embedders import Cepstra, Embedder, Embeddings
 from recognizer.transcript import Seconds, Turn
 
 _CELL = 75  # hundredths of a second that get one speaker
@@ -29,11 +29,11 @@ class _Cell(NamedTuple):
     after_pause: bool
 
 
-def open_describer(model: Path | str | None) -> Describer:
+def open_embedder(model: Path | str | None) -> Embedder:
     return Embeddings(Path(model)) if model else Cepstra()
 
 
-def find_turns(speech: Speech, describer: Describer | None, threshold: float | None, report: Reporter) -> list[Turn]:
+def find_turns(speech: Speech, embedder: Embedder | None, threshold: float | None, report: Reporter) -> list[Turn]:
     """In the order in which they start. Headsets tell their wearers apart by themselves."""
     cells: list[tuple[Seconds, Seconds, bool]] = []
     speakers: list[int] = []
@@ -42,12 +42,12 @@ def find_turns(speech: Speech, describer: Describer | None, threshold: float | N
         own = _cells(utterance)
         cells += ((cell.start, cell.end, cell.after_pause) for cell in own)
         speakers += [utterance.wearer or 0] * len(own)
-        if describer and own and not utterance.wearer:
+        if embedder and own and not utterance.wearer:
             report(Progress("telling speakers apart", round(utterance.end), round(speech.duration)))
-            vectors.append(describer.describe(utterance.load().samples, [cell.window for cell in own]))
-    if describer and vectors:
+            vectors.append(embedder.embed(utterance.load().samples, [cell.window for cell in own]))
+    if embedder and vectors:
         pauses = np.array([after_pause for *_, after_pause in cells])
-        labels = cluster(describer.scaled(np.concatenate(vectors)), pauses, threshold or describer.threshold)
+        labels = cluster(embedder.scaled(np.concatenate(vectors)), pauses, threshold or embedder.threshold)
         speakers = (labels + 1).tolist()
 
     turns: list[Turn] = []

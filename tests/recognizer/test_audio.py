@@ -8,7 +8,7 @@ from adaptation import PrelectError
 from recognizer import Plan, transcribe
 from recognizer.audio import limits
 from recognizer.audio.media import Recording
-from recognizer.audio.segments import Cutting, speech_segments
+from recognizer.audio.segments import Segmentation, speech_segments
 from recognizer.audio.speech import Speech
 from tests.builders import media, music, several_tracks, with_gaps
 from tests.paths import EXAMPLES
@@ -63,7 +63,7 @@ def test_a_truncated_file_gives_what_is_readable(tmp_path, speech):
 def test_segments_hold_all_the_speech_and_little_else(speech, loudness):
     silence = np.zeros(10 * 16_000, np.float32)
     audio = np.concatenate([silence, speech, silence, speech[:40_000]]) * np.float32(loudness)
-    segments = list(speech_segments(np.array_split(audio, 7), Cutting(longest=8, shortest=3)))
+    segments = list(speech_segments(np.array_split(audio, 7), Segmentation(longest=8, shortest=3)))
     assert all(first.end <= second.start + 1e-6 for first, second in pairwise(segments))
     assert max(segment.duration for segment in segments) <= 8.3
     assert segments[0].start == pytest.approx(10, abs=0.5)
@@ -77,8 +77,11 @@ def test_segments_hold_all_the_speech_and_little_else(speech, loudness):
 def test_shortened_pauses_keep_the_clock(tmp_path, speech):
     audio = np.concatenate([speech[:45_000], np.zeros(64_000, np.float32), speech[45_000:110_000]])
     with ExitStack() as stack:
-        recording, cutting = Recording(media(tmp_path / "a.wav", audio)), Cutting(long_pause=8, kept_pause=0.8)
-        (utterance,) = Speech.listen([recording], "array", cutting, stack, print).utterances
+        recording, segmentation = (
+            Recording(media(tmp_path / "a.wav", audio)),
+            Segmentation(long_pause=8, kept_pause=0.8),
+        )
+        (utterance,) = Speech.listen([recording], "array", segmentation, stack, print).utterances
         segment = utterance.load()
     assert segment.duration < len(audio) / 16_000 - 3 < segment.end - 2.5
     late = round(segment.clock(5) * 16_000)
@@ -87,7 +90,7 @@ def test_shortened_pauses_keep_the_clock(tmp_path, speech):
 
 def test_no_cut_falls_inside_a_word(speech):
     words = transcribe(EXAMPLES / "recording.opus", engine="sphinx", plan=Plan(passes=1)).words
-    cuts = [segment.end for segment in speech_segments([speech], Cutting(longest=8, shortest=3))]
+    cuts = [segment.end for segment in speech_segments([speech], Segmentation(longest=8, shortest=3))]
     assert len(cuts) > 3 and not any(word.start + 0.05 < cut < word.end - 0.05 for word in words for cut in cuts)
 
 

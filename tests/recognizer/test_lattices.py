@@ -9,8 +9,8 @@ from hypothesis import given, strategies
 
 from adaptation.errors import Unreadable
 from recognizer import Transcript, Word, write_transcript
-from recognizer.focus.language import FullNgrams
-from recognizer.focus.lecture import Emphasis, Lecture
+from recognizer.biasing.lecture import Boost, Lecture
+from recognizer.biasing.ngrams import FullNgrams
 from recognizer.lattice.combination import combine_networks, rover
 from recognizer.lattice.confidence import POSTERIOR, rejoined, words_of
 from recognizer.lattice.expansion import rescored
@@ -79,7 +79,7 @@ class TestAgainstTryingEveryPath:
 
     def test_rescoring_gives_each_path_kenlm_s_score(self, seed, lecture):
         lattice = random_lattice(seed)
-        expanded = rescored(lattice, FullNgrams(lecture, Emphasis()), Scales(3))
+        expanded = rescored(lattice, FullNgrams(lecture, Boost()), Scales(3))
         truth = [
             sum(link.acoustic for link in path)
             + 3 * math.log(10) * lecture.oracle.score(" ".join(link.word for link in path), eos=False)

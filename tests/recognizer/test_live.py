@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from recognizer.biasing.lecture import Lecture
 from recognizer.engines.moonshine import MoonshineEngine
-from recognizer.focus.lecture import Lecture
 from recognizer.live.stream import LiveStream
 from tests.builders import music
 

@@ -9,10 +9,10 @@ from hypothesis import given, strategies
 
 from adaptation.model.folder import Term, WordEntry
 from recognizer import Alternative, Transcript, Turn, Word, write_transcript
-from recognizer.focus.lecture import Lecture
+from recognizer.biasing.lecture import Lecture
+from recognizer.biasing.spelling import Speller
 from recognizer.output.assembly import assemble
 from recognizer.output.cues import make_cues
-from recognizer.output.spelling import Speller
 from recognizer.output.writers import WRITERS
 
 as_text, as_vtt, as_srt = (WRITERS[suffix] for suffix in (".txt", ".vtt", ".srt"))

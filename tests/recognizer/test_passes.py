@@ -9,22 +9,22 @@ from adaptation import PrelectError
 from benchmarks.rooms import write_wav
 from recognizer import Plan, Word, transcribe
 from recognizer.audio.segments import Segment
+from recognizer.biasing.lecture import Boost, Lecture
+from recognizer.biasing.phonetic import PhoneticCorrector
 from recognizer.engines.moonshine import MoonshineEngine
 from recognizer.engines.sphinx.acoustics import stock_acoustics
 from recognizer.engines.sphinx.alignment import Aligner, Alignment, Said
 from recognizer.engines.sphinx.front_end import FrontEnd
 from recognizer.engines.sphinx.voice import Statistics, best_warp, regressed
-from recognizer.focus.doubts import Doubts
-from recognizer.focus.lecture import Emphasis, Lecture
-from recognizer.focus.matching import is_another_lecture
-from recognizer.focus.refitting import Heard, new_words, refit
-from recognizer.focus.slides import Deck
 from recognizer.lattice.network import Option
 from recognizer.plan import STEPS
+from recognizer.steps.match import is_another_lecture
+from recognizer.steps.slides import Deck
+from recognizer.steps.weights import Heard, new_words, refit
 from tests.paths import EXAMPLES
 from tests.recognizer.test_engines import wer
 
-USUAL = Emphasis(0.1, 0.1)
+USUAL = Boost(0.1, 0.1)
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +49,7 @@ def test_weights_follow_what_was_heard(lecture):
 
 def test_only_terms_heard_surely_and_elsewhere_are_favoured(lecture):
     segments = [heard(lecture, "the stroma"), heard(lecture, "the grana", 0.4), heard(lecture, "the light")]
-    assert [list(emphasis.words) for emphasis in map(refit(lecture, USUAL, segments, {"heard"}), range(3))] == [
+    assert [list(boost.words) for boost in map(refit(lecture, USUAL, segments, {"heard"}), range(3))] == [
         [],
         ["stroma"],
         ["stroma"],
@@ -123,9 +123,9 @@ def test_an_interrupted_run_resumes(tmp_path, speech, example_model, monkeypatch
     )
     decoded, decode = [], MoonshineEngine.decode
 
-    def counted(engine, segment: Segment, emphasis):
+    def counted(engine, segment: Segment, boost):
         decoded.append(segment.start)
-        return decode(engine, segment, emphasis)
+        return decode(engine, segment, boost)
 
     def stop(progress):
         if progress.stage == "transcribing" and progress.done > 6:
@@ -151,7 +151,7 @@ def test_another_program_s_database_is_not_taken_for_a_journal(tmp_path):
 
 
 def test_a_term_is_tried_where_it_sounds_like_a_doubtful_word_and_mends_what_is_no_word(lecture):
-    doubts = Doubts(lecture)
+    doubts = PhoneticCorrector(lecture)
     for confidence, suspected in ((0.4, True), (0.95, False)):
         words = [Word(text, 0, 1, confidence) for text in ("fair", "talks", "in")]
         assert (

@@ -6,13 +6,13 @@ import pytest
 from adaptation.model.folder import WordEntry
 from adaptation.text.languages import profile_for
 from recognizer.audio.segments import Segment
-from recognizer.focus.lecture import Emphasis, Lecture, Unigrams, starting
+from recognizer.biasing.lecture import Boost, Lecture, Unigrams, starting
+from recognizer.biasing.rewards import Rewards, Weights
 from recognizer.lattice.graph import Scales
 from recognizer.lattice.network import confusion_network
 from recognizer.search.beam import Search, beam_search
 from recognizer.search.fusion import Fusion, Spellings
 from recognizer.search.pieces import Pieces
-from recognizer.search.rewards import Rewards, Weights
 from recognizer.search.timing import align
 from recognizer.search.word_graph import word_lattice
 
@@ -46,7 +46,7 @@ def lecture(example_model):
 
 @pytest.fixture(scope="module")
 def rewards(lecture):
-    return Rewards(lecture.unigrams, Emphasis(Weights.slides, Weights.documents), Weights())
+    return Rewards(lecture.unigrams, Boost(Weights.slides, Weights.documents), Weights())
 
 
 @pytest.fixture(scope="module")
@@ -196,5 +196,5 @@ def test_a_hypothesis_pays_for_ending_while_speech_is_left(voiced_frames, words)
 def test_a_lesser_form_of_a_slide_word_earns_no_more_than_that_word():
     rows = ("archaeology", 1, 3e-6), ("archaeologies", 0.3, 0), ("autoencoders", 4, 0), ("autoencoder", 1.2, 0)
     entries = [WordEntry(word, word, count, 0, 0, general, "") for word, count, general in rows]
-    earned = Rewards(Unigrams(entries, profile_for("en")), Emphasis(0.04, 0.12), Weights()).whole
+    earned = Rewards(Unigrams(entries, profile_for("en")), Boost(0.04, 0.12), Weights()).whole
     assert earned("archaeologies") < 1.1 * earned("archaeology") < earned("autoencoder") / 2

@@ -8,10 +8,10 @@ from benchmarks.diarization import error_seconds
 from benchmarks.rooms import read_samples, write_wav
 from recognizer import Transcript, Turn, write_transcript
 from recognizer.audio.media import Recording
-from recognizer.audio.segments import Cutting
+from recognizer.audio.segments import Segmentation
 from recognizer.audio.speech import Speech
 from recognizer.engines.graph import Graph
-from recognizer.speakers import find_turns, open_describer
+from recognizer.speakers import find_turns, open_embedder
 from recognizer.speakers.clustering import cluster
 from recognizer.speakers.spectra import filterbank
 from tests.paths import program
@@ -19,8 +19,8 @@ from tests.paths import program
 
 def turns_of(path, model=None, threshold=None):
     with ExitStack() as stack:
-        speech = Speech.listen([Recording(path)], "array", Cutting(), stack, id)
-        return find_turns(speech, open_describer(model), threshold, id)
+        speech = Speech.listen([Recording(path)], "array", Segmentation(), stack, id)
+        return find_turns(speech, open_embedder(model), threshold, id)
 
 
 @pytest.fixture(scope="module")

@@ -6,10 +6,10 @@ import av
 import pytest
 
 from adaptation import Settings, adapt
-from recognizer.focus.lecture import Lecture
+from recognizer.biasing.lecture import Lecture
+from recognizer.biasing.spelling import Speller
 from recognizer.output.cues import make_cues
 from recognizer.output.sentences import tidied
-from recognizer.output.spelling import Speller
 from recognizer.output.writers import text_of, write_transcript
 from tests.recognizer.test_output import as_srt, timed
 

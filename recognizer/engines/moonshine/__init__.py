@@ -8,9 +8,9 @@ import numpy as np
 from adaptation.support.arrays import Floats
 from adaptation.support.files import cached_folder
 from recognizer.audio.media import SAMPLE_RATE
+from recognizer.biasing.lecture import Lecture
 from recognizer.engines.moonshine.files import model_folder, read_pieces
 from recognizer.engines.neural import MOST_DOUBT, NeuralEngine
-from recognizer.focus.lecture import Lecture
 from recognizer.runtime import open_session, weight_type
 
 _CONVERSION = 2  # raised whenever the converted graphs change

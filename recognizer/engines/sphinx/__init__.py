@@ -11,15 +11,15 @@ import pocketsphinx
 from adaptation.errors import PrelectError
 from adaptation.text.languages.english import ENGLISH
 from adaptation.text.normalizer import Normalizer
-from recognizer.audio.segments import Cutting, Segment
+from recognizer.audio.segments import Segment, Segmentation
+from recognizer.biasing.lecture import Boost, Lecture
+from recognizer.biasing.ngrams import Boosted, FullNgrams
 from recognizer.engines.base import Engine, Example
 from recognizer.engines.sphinx.acoustics import Acoustics, stock_acoustics
 from recognizer.engines.sphinx.alignment import Aligner, Said
 from recognizer.engines.sphinx.front_end import FrontEnd, search, streams
 from recognizer.engines.sphinx.lattices import SCALES, lattice_of, trimmed
 from recognizer.engines.sphinx.voice import Statistics, best_warp, regressed
-from recognizer.focus.language import Emphasized, FullNgrams
-from recognizer.focus.lecture import Emphasis, Lecture
 from recognizer.journal import digest
 from recognizer.lattice.confidence import SPHINX
 from recognizer.lattice.expansion import rescored
@@ -36,7 +36,7 @@ _MATERIAL = 0.4  # log odds
 
 class SphinxEngine(Engine):
     name = "sphinx"
-    cutting = Cutting()
+    segmentation = Segmentation()
     concurrent = False
     steps = frozenset({"vtln", "mllr", "rescore", "consensus"})
     possible = Engine.possible - {"match"}  # it has no other model to fall back on
@@ -45,7 +45,7 @@ class SphinxEngine(Engine):
     fits_voices = True
 
     def __init__(self, lecture: Lecture | None) -> None:
-        self.lecture, self.emphasis = lecture, Emphasis()
+        self.lecture, self.boost = lecture, Boost()
         self._model = model = lecture.model if lecture else None
         self._lexicon = {"dict": str(model.lexicon)} if model else {}
         forms = {entry.word: entry.written for entry in model.entries} if model else {}
@@ -68,9 +68,9 @@ class SphinxEngine(Engine):
         except RuntimeError:
             raise PrelectError("Sphinx cannot load the lecture model; run `prelect adapt` again") from None
 
-    def decode(self, segment: Segment, emphasis: Emphasis) -> Lattice:
+    def decode(self, segment: Segment, boost: Boost) -> Lattice:
         search(self._decoder, self._front_end.cepstra(segment.samples, self._warp))
-        return lattice_of(self._decoder, segment, Emphasized(self.lecture, emphasis))
+        return lattice_of(self._decoder, segment, Boosted(self.lecture, boost))
 
     def fit_voice(self, examples: Sequence[Example], steps: Collection[str]) -> None:
         stock, normalizer, front_end = stock_acoustics(), Normalizer(ENGLISH), self._front_end
@@ -97,16 +97,16 @@ class SphinxEngine(Engine):
     def expected(self, word: str, link: Link) -> float:
         return math.exp(link.language)
 
-    def gains(self, emphasis: Emphasis) -> dict[str, float]:
+    def gains(self, boost: Boost) -> dict[str, float]:
         assert self.lecture
-        emphasized, ngrams = Emphasized(self.lecture, emphasis), self.lecture.ngrams
-        before = {word: ngrams.score(word, bos=False, eos=False) * math.log(10) for word in emphasis.words}
-        gained = {word: emphasized(word, logprob) - logprob for word, logprob in before.items()}
+        boosted, ngrams = Boosted(self.lecture, boost), self.lecture.ngrams
+        before = {word: ngrams.score(word, bos=False, eos=False) * math.log(10) for word in boost.words}
+        gained = {word: boosted(word, logprob) - logprob for word, logprob in before.items()}
         return {word: gain for word, gain in gained.items() if gain > _MATERIAL}
 
-    def rescore(self, lattice: Lattice, emphasis: Emphasis) -> Lattice:
+    def rescore(self, lattice: Lattice, boost: Boost) -> Lattice:
         assert self.lecture
-        return trimmed(rescored(lattice, FullNgrams(self.lecture, emphasis), SCALES))
+        return trimmed(rescored(lattice, FullNgrams(self.lecture, boost), SCALES))
 
     def written(self, network: Network) -> Network:
         """Words get their usual written form, and pauses end sentences."""

@@ -13,7 +13,7 @@ import pocketsphinx
 
 from adaptation.errors import Unreadable
 from recognizer.audio.segments import Segment
-from recognizer.focus.language import Emphasized
+from recognizer.biasing.ngrams import Boosted
 from recognizer.lattice.expansion import rescored
 from recognizer.lattice.graph import Lattice, Link, Scales
 from recognizer.lattice.slf import read_slf
@@ -24,7 +24,7 @@ _KEPT_A_SECOND, _LEAST_POSTERIOR = 150, 1e-4  # after expansion
 _LINK = re.compile(r"^J=.*\tp=(?!0$)(.*)", re.MULTILINE)
 
 
-def lattice_of(decoder: pocketsphinx.Decoder, segment: Segment, emphasized: Emphasized) -> Lattice:
+def lattice_of(decoder: pocketsphinx.Decoder, segment: Segment, boosted: Boosted) -> Lattice:
     decoder.get_prob()  # which computes the graph's posteriors
     graph = decoder.get_lattice() if decoder.hyp() else None
     if not graph:
@@ -36,7 +36,7 @@ def lattice_of(decoder: pocketsphinx.Decoder, segment: Segment, emphasized: Emph
     if not lattice:
         return Lattice.silent(segment.start, segment.end)
     lattice = replace(lattice, times=tuple(segment.clock(min(time, segment.duration)) for time in lattice.times))
-    return trimmed(rescored(lattice, _Trigrams(decoder, emphasized), SCALES))
+    return trimmed(rescored(lattice, _Trigrams(decoder, boosted), SCALES))
 
 
 def trimmed(lattice: Lattice) -> Lattice:
@@ -59,8 +59,8 @@ def _likeliest(text: str, most: int) -> Lattice | None:
 class _Trigrams:
     """The model that Sphinx searched with."""
 
-    def __init__(self, decoder: pocketsphinx.Decoder, emphasized: Emphasized) -> None:
-        self._model, self._emphasized = decoder.get_lm(), emphasized
+    def __init__(self, decoder: pocketsphinx.Decoder, boosted: Boosted) -> None:
+        self._model, self._boosted = decoder.get_lm(), boosted
         self._unit = math.log(decoder.config["logbase"])
 
     def start(self) -> Hashable:
@@ -69,9 +69,7 @@ class _Trigrams:
     def score(self, history: Any, link: Link) -> tuple[Hashable, float]:
         if not link.word:
             return history, 0.0
-        return (link.word, history[0]), self._emphasized(
-            link.word, self._unit * self._model.prob([link.word, *history])
-        )
+        return (link.word, history[0]), self._boosted(link.word, self._unit * self._model.prob([link.word, *history]))
 
     def finish(self, history: Any) -> float:
         return float(self._unit * self._model.prob(["</s>", *history]))

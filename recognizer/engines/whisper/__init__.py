@@ -15,10 +15,10 @@ from adaptation.errors import PrelectError
 from adaptation.support.arrays import Floats
 from adaptation.support.files import cached_folder
 from recognizer.audio.media import SAMPLE_RATE
-from recognizer.audio.segments import FILLED, Cutting
+from recognizer.audio.segments import FILLED, Segmentation
+from recognizer.biasing.lecture import Lecture
 from recognizer.engines.neural import MOST_DOUBT, NeuralEngine
 from recognizer.engines.whisper.files import fingerprint, model_folder, token_names, token_texts
-from recognizer.focus.lecture import Lecture
 from recognizer.runtime import weight_type
 from recognizer.search.pieces import Pieces
 
@@ -35,7 +35,7 @@ def _convert(source: Path, target: Path) -> None:
 
 class WhisperEngine(NeuralEngine):
     name = "whisper"
-    cutting = FILLED
+    segmentation = FILLED
     frame = 0.02
     most_tokens_a_second = 16  # other scripts take far more tokens than English does
     most_tokens = 440  # the decoder has 448 positions
@@ -60,7 +60,7 @@ class WhisperEngine(NeuralEngine):
         super().__init__(folder, Pieces(texts, self._prompt(language) if language else (), len(texts) - 1), lecture)
         self.language, self.most_doubt = language, None if self._encoder.is_multilingual else MOST_DOUBT
         if language != "en":  # in other languages, a small model skips whole sentences of a filled segment
-            self.cutting = Cutting(shortest=4, long_pause=1, kept_pause=1)
+            self.segmentation = Segmentation(shortest=4, long_pause=1, kept_pause=1)
 
     def _prompt(self, language: str) -> tuple[int, ...]:
         marker = f"<|{_OWN_CODES.get(language, language)}|>"

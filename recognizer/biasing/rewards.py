@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from adaptation.support.arrays import Floats, Ints
-from recognizer.focus.lecture import Emphasis, Unigrams, starting, unlisted
+from recognizer.biasing.lecture import Boost, Unigrams, starting, unlisted
 
 _LEAST_LENGTH = 4  # shorter words earn less: they are easily heard where they were not said
 _RARE, _COMMON = 1e-6, 3.2e-5  # general frequencies
@@ -38,11 +38,11 @@ class Weights:
 
 
 class Rewards:
-    def __init__(self, unigrams: Unigrams, emphasis: Emphasis, weights: Weights) -> None:
+    def __init__(self, unigrams: Unigrams, boost: Boost, weights: Weights) -> None:
         self._unigrams, self._weights = unigrams, weights
         general = unigrams.general
-        self._own = (emphasis.slides * unigrams.slides + unigrams.spread(emphasis.words)) / general
-        mined = np.minimum(emphasis.documents * unigrams.documents / general, math.exp(weights.most_mined))
+        self._own = (boost.slides * unigrams.slides + unigrams.spread(boost.words)) / general
+        mined = np.minimum(boost.documents * unigrams.documents / general, math.exp(weights.most_mined))
         self._ratio = np.minimum(np.log1p(self._own + mined), weights.most)
         self._ratio *= np.minimum(1, (unigrams.lengths - 1) / (_LEAST_LENGTH - 1))
         self._ratio *= np.interp(np.log(general), np.log([_RARE, _COMMON]), [1, weights.common])

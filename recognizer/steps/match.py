@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from recognizer.focus.lecture import Lecture
+from recognizer.biasing.lecture import Lecture
 from recognizer.lattice.graph import bare
 from recognizer.transcript import Word
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from recognizer.focus.lecture import Lecture
-from recognizer.output.capitals import Capitals
+from recognizer.biasing.capitals import Capitals
+from recognizer.biasing.lecture import Lecture
 from recognizer.transcript import Word
 
 _MOST_WORDS = 5

@@ -1,4 +1,4 @@
-"""Unsupervised adaptation of the language model: from what a first pass heard, an emphasis for each segment."""
+"""Unsupervised adaptation of the language model: from what a first pass heard, a boost for each segment."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from adaptation.support.arrays import Floats
-from recognizer.focus.lecture import Emphasis, Lecture, Unigrams
-from recognizer.focus.slides import Deck
+from recognizer.biasing.lecture import Boost, Lecture, Unigrams
 from recognizer.lattice.graph import bare
+from recognizer.steps.slides import Deck
 from recognizer.transcript import Word
 
 _SURE = 0.6  # the confidence from which a heard word is favoured elsewhere
@@ -30,9 +30,9 @@ class Heard(NamedTuple):
 
 
 def refit(
-    lecture: Lecture, usual: Emphasis, segments: Sequence[Sequence[Heard]], steps: Collection[str]
-) -> Callable[[int], Emphasis]:
-    """Gives the emphasis for a segment's number."""
+    lecture: Lecture, usual: Boost, segments: Sequence[Sequence[Heard]], steps: Collection[str]
+) -> Callable[[int], Boost]:
+    """Gives the boost for a segment's number."""
     makers = {"heard": _heard_elsewhere, "slides": _showing, "passages": _passages}
     parts = {name: make(lecture, segments) for name, make in makers.items() if name in steps}
     slides, documents, weights = usual.slides, usual.documents, dict(_WEIGHTS)
@@ -44,13 +44,13 @@ def refit(
         _, slides, documents, *rest = (fitted / fitted[0]).round(4).tolist()
         weights.update(zip(names, rest, strict=True))
 
-    def emphasis(number: int) -> Emphasis:
+    def boost(number: int) -> Boost:
         weighted = (
             (word, weights[name] * share) for name, part in parts.items() for word, share in part(number).items()
         )
-        return Emphasis(slides, documents, _summed(weighted))
+        return Boost(slides, documents, _summed(weighted))
 
-    return emphasis
+    return boost
 
 
 def new_words(lecture: Lecture, words: Iterable[Word]) -> list[str]:
@@ -103,7 +103,7 @@ def _showing(lecture: Lecture, segments: Sequence[Sequence[Heard]]) -> Part:
 
 
 def _passages(lecture: Lecture, segments: Sequence[Sequence[Heard]]) -> Part:
-    from recognizer.focus.passages import Passages  # scipy is slow to import
+    from recognizer.steps.passages import Passages  # scipy is slow to import
 
     passages, counts = Passages(lecture), _counts(segments)
     return lambda number: passages.near(counts, number)

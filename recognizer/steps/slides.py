@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from adaptation.support.arrays import Floats
-from recognizer.focus.lecture import Unigrams
+from recognizer.biasing.lecture import Unigrams
 
 _STAY, _ONWARD, _BACK, _ANYWHERE = 0.55, 0.37, 0.04, 0.04  # from one segment to the next
 _FALLING = 0.5  # each further slide passed in one step is this much less likely

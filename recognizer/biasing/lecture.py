@@ -31,7 +31,7 @@ def unlisted(length: int) -> float:
 
 
 @dataclass(frozen=True)
-class Emphasis:
+class Boost:
     """What is expected in one segment, beside the engine's own model. All are relative to that model's weight."""
 
     slides: float = 0.0
@@ -83,7 +83,7 @@ class Lecture:
         self._base: Lecture | None = None
 
     def extended(self, added: Iterable[str] = (), heard: Iterable[str] = ()) -> "Lecture":
-        """With more terms; or with more words, in spoken form, that an emphasis can then favour."""
+        """With more terms; or with more words, in spoken form, that a boost can then favour."""
         lecture = Lecture(self.model, (*self.added, *added), self.language)
         lecture._heard, lecture._base = (*self._heard, *heard), self
         return lecture

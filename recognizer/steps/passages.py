@@ -9,7 +9,7 @@ from adaptation.model.folder import CORPUS
 from adaptation.ngram.sentences import word_ids
 from adaptation.support.arrays import Floats
 from adaptation.text.corpus import Corpus
-from recognizer.focus.lecture import Lecture
+from recognizer.biasing.lecture import Lecture
 
 _WORDS = 3_000_000  # of the documents closest to the slides
 _PASSAGE = 250  # words

@@ -17,10 +17,10 @@ _BANDS, _CEPSTRA = 32, 19
 _QUIET = 0.3  # the share of a window's frames that say more of the room than of the voice
 
 
-class Describer(Protocol):
+class Embedder(Protocol):
     threshold: float  # clusters further apart than this are different speakers
 
-    def describe(self, samples: Floats, windows: Sequence[Ints]) -> Floats:
+    def embed(self, samples: Floats, windows: Sequence[Ints]) -> Floats:
         """A vector for each window, which lists hundredths of a second of the samples."""
 
     def scaled(self, vectors: Floats) -> Floats:
@@ -38,7 +38,7 @@ class Cepstra:
     def __init__(self) -> None:
         self._scatter, self._count = 1e-3 * np.eye(_CEPSTRA), 1
 
-    def describe(self, samples: Floats, windows: Sequence[Ints]) -> Floats:
+    def embed(self, samples: Floats, windows: Sequence[Ints]) -> Floats:
         energies = filterbank(samples, _BANDS)
         frames, loudness = cepstra(energies, _CEPSTRA), energies.mean(axis=1)
         vectors = []
@@ -82,7 +82,7 @@ class Embeddings:
             given = samples.reshape(*[1] * (len(self._shape) - 1), -1)
         return np.ravel(self._session.run(None, {self._name: np.ascontiguousarray(given, np.float32)})[-1])
 
-    def describe(self, samples: Floats, windows: Sequence[Ints]) -> Floats:
+    def embed(self, samples: Floats, windows: Sequence[Ints]) -> Floats:
         frames = samples[: len(samples) // HOP * HOP].reshape(-1, HOP)
         # Models need about a second, so a shorter window is repeated.
         return np.array([self._embed(frames[np.resize(window, max(len(window), 100))].ravel()) for window in windows])

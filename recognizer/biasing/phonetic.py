@@ -9,8 +9,8 @@ import numpy as np
 from wordfreq import word_frequency
 
 from adaptation.support.arrays import Floats
-from recognizer.focus.lecture import Emphasis, Lecture
-from recognizer.focus.sounds import Sounds, likeness
+from recognizer.biasing.lecture import Boost, Lecture
+from recognizer.biasing.pronunciations import Pronunciations, likeness
 from recognizer.lattice.graph import bare
 from recognizer.lattice.network import Network
 from recognizer.transcript import Word
@@ -25,24 +25,24 @@ _SUSPICION = 7.0  # the log odds that a term gains if it sounds just like a doub
 _LEAP = 2.7  # the gain from which a word that was not in the beam may enter it
 
 
-class Doubts:
+class PhoneticCorrector:
     def __init__(self, lecture: Lecture) -> None:
-        self._unigrams, self._sounds = lecture.unigrams, Sounds(lecture)
+        self._unigrams, self._sounds = lecture.unigrams, Pronunciations(lecture)
         self._language = lecture.language
 
-    def with_suspects(self, emphasis: Emphasis, words: Sequence[Word]) -> Emphasis:
+    def with_suspects(self, boost: Boost, words: Sequence[Word]) -> Boost:
         """Terms that sound like doubtful words become likelier; the decoder then says whether they were spoken."""
-        unigrams, expected = self._unigrams, self._expected(emphasis)
-        raised = dict(emphasis.words)
+        unigrams, expected = self._unigrams, self._expected(boost)
+        raised = dict(boost.words)
         for word, alike in self._resembling(words, self._terms(expected)).items():
             odds = math.exp(_SUSPICION * (0.5 + 0.5 * (alike - _ALIKE) / (1 - _ALIKE)))
             raised[word] = raised.get(word, 0) + float(expected[unigrams.rows[word]]) * (odds - 1)
-        return replace(emphasis, words=raised)
+        return replace(boost, words=raised)
 
-    def mended(self, network: Network, emphasis: Emphasis) -> Network:
+    def mended(self, network: Network, boost: Boost) -> Network:
         """With each chosen word that is no word at all replaced by the term that it sounds like, if there is one."""
         odd = [place for place, slot in enumerate(network) if self._is_no_word(bare(slot[0].text))]
-        terms = self._terms(self._expected(emphasis)) if odd else []
+        terms = self._terms(self._expected(boost)) if odd else []
         if not terms:
             return network
         heard = [self._sounds.of(bare(network[place][0].text)) for place in odd]
@@ -61,10 +61,10 @@ class Doubts:
         unknown = word.isalpha() and len(word) > _LEAST_SOUNDS and word not in self._unigrams.rows
         return unknown and not word.startswith(self._unigrams.prefixes) and not word_frequency(word, self._language)
 
-    def _expected(self, emphasis: Emphasis) -> Floats:
+    def _expected(self, boost: Boost) -> Floats:
         unigrams = self._unigrams
-        own = emphasis.slides * unigrams.slides + emphasis.documents * unigrams.documents
-        return np.asarray(own + unigrams.spread(emphasis.words))
+        own = boost.slides * unigrams.slides + boost.documents * unigrams.documents
+        return np.asarray(own + unigrams.spread(boost.words))
 
     def _terms(self, expected: Floats) -> list[str]:
         unigrams = self._unigrams

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from recognizer.focus.lecture import Lecture
+from recognizer.biasing.lecture import Lecture
 
 _KNOWN = 1e-6  # the least general frequency of an everyday word
 _INFLECTED = 0.08  # and how frequent its forms with endings are, at least, beside it

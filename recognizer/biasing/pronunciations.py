@@ -9,7 +9,7 @@ from rapidfuzz.distance import Levenshtein
 
 from adaptation.support.arrays import Floats
 from adaptation.text.files import read_lines
-from recognizer.focus.lecture import Lecture
+from recognizer.biasing.lecture import Lecture
 
 # A letter for each phone of the English lexicon. Other lexicons' words, and unknown ones, go by their letters.
 _PHONES = dict(
@@ -36,7 +36,7 @@ _SPELLING = [
 _ROUGHLY = str.maketrans("aeioubdgvmx", "aaaaaptkfns")  # sounds that are easily taken for each other
 
 
-class Sounds:
+class Pronunciations:
     def __init__(self, lecture: Lecture) -> None:
         lines = read_lines(lecture.model.lexicon) if lecture.model and lecture.language == "en" else ()
         self._phones = dict(line.partition(" ")[::2] for line in lines)

@@ -7,33 +7,33 @@ from typing import Any
 
 import kenlm
 
-from recognizer.focus.lecture import Emphasis, Lecture
+from recognizer.biasing.lecture import Boost, Lecture
 from recognizer.lattice.graph import Link, bare
 
 _UNKNOWN = math.log(1e-7)
 
 
-class Emphasized:
-    """Mixes an emphasis into the log probabilities of an n-gram model."""
+class Boosted:
+    """Mixes a boost into the log probabilities of an n-gram model."""
 
-    def __init__(self, lecture: Lecture | None, emphasis: Emphasis) -> None:
-        self._unigrams = lecture.unigrams if lecture and emphasis != Emphasis() else None
-        self._emphasis = emphasis
-        self._total = 1 + emphasis.slides + emphasis.documents + sum(emphasis.words.values())
+    def __init__(self, lecture: Lecture | None, boost: Boost) -> None:
+        self._unigrams = lecture.unigrams if lecture and boost != Boost() else None
+        self._boost = boost
+        self._total = 1 + boost.slides + boost.documents + sum(boost.words.values())
 
     def __call__(self, word: str, logprob: float) -> float:
-        unigrams, emphasis = self._unigrams, self._emphasis
+        unigrams, boost = self._unigrams, self._boost
         if unigrams is None or (row := unigrams.rows.get(word)) is None:
             return logprob - math.log(self._total)
-        added = emphasis.slides * unigrams.slides[row] + emphasis.documents * unigrams.documents[row]
-        return math.log((math.exp(logprob) + added + emphasis.words.get(word, 0)) / self._total)
+        added = boost.slides * unigrams.slides[row] + boost.documents * unigrams.documents[row]
+        return math.log((math.exp(logprob) + added + boost.words.get(word, 0)) / self._total)
 
 
 class FullNgrams:
     """With `beside`, a link keeps its language score, and the model's counts that much on top of it."""
 
-    def __init__(self, lecture: Lecture, emphasis: Emphasis, beside: float | None = None) -> None:
-        self._ngrams, self._emphasized, self._beside = lecture.ngrams, Emphasized(lecture, emphasis), beside
+    def __init__(self, lecture: Lecture, boost: Boost, beside: float | None = None) -> None:
+        self._ngrams, self._boosted, self._beside = lecture.ngrams, Boosted(lecture, boost), beside
         self._opening: Hashable = kenlm.State()
         self._ngrams.BeginSentenceWrite(self._opening)
         self._spoken = lru_cache(None)(
@@ -48,7 +48,7 @@ class FullNgrams:
         for word in self._spoken(link.word) if link.word else ():
             before, state = state, kenlm.State()
             logprob = self._ngrams.BaseScore(before, word, state) * math.log(10)
-            total += self._emphasized(word, logprob if word in self._ngrams else _UNKNOWN)
+            total += self._boosted(word, logprob if word in self._ngrams else _UNKNOWN)
         if link.word.endswith((".", "?", "!")):
             state = self._opening
         return state, total if self._beside is None else link.language + self._beside * total

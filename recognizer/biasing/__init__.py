@@ -1,0 +1,1 @@
+"""Contextual biasing: a lecture model as rewards, n-grams and written forms."""

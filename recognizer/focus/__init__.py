@@ -1,1 +1,0 @@
-"""What the lecture model expects, and how a first pass changes that."""

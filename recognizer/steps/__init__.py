@@ -1,0 +1,1 @@
+"""The steps of passes 2 and 3."""
