@@ -24,7 +24,6 @@ from adaptation.errors import PrelectError
 from adaptation.support.files import cache_folder, packaged
 from recognizer.engines import check_engines
 from recognizer.engines.moonshine.files import model_folder
-from recognizer.plan import Plan
 
 _EXTRAS = {
     "ocr": ("rapidocr", "scanned slides are not read"),
@@ -62,7 +61,7 @@ def engine_findings(specs: Sequence[str]) -> Iterator[Finding]:
             yield Finding("fault", "engine", f"{name} cannot load a library ({error})", "install Prelect again")
     for spec in specs:
         try:
-            check_engines([spec], Plan())
+            check_engines([spec])
             yield Finding("ok", "engine", f"{spec.partition(':')[0]}, as named, is usable")
         except PrelectError as error:
             yield _failed("engine", error)

@@ -13,8 +13,8 @@ from benchmarks.bench import Bench, Figures
 from benchmarks.rooms import read_samples, write_wav
 from recognizer import Transcript, Turn, write_transcript
 from recognizer.audio.media import SAMPLE_RATE, Recording
+from recognizer.audio.segments import Segmentation
 from recognizer.audio.speech import Speech
-from recognizer.engines.moonshine import MoonshineEngine
 from recognizer.speakers import find_turns, open_embedder
 
 _SCRIPT = (0, 20), (1, 6), (0, 15), (2, 10), (0, 15), (1, 5)  # who speaks, and for how many seconds
@@ -33,7 +33,7 @@ def error_seconds(reference: Path, found: Path, *options: str) -> tuple[float, f
 
 def _turns(audio: Path) -> list[Turn]:
     with ExitStack() as stack:
-        speech = Speech.listen([Recording(audio)], "array", MoonshineEngine.segmentation, stack, silent)
+        speech = Speech.listen([Recording(audio)], "array", Segmentation(), stack, silent)
         return find_turns(speech, open_embedder(None), None, silent)
 
 

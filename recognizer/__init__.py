@@ -3,22 +3,24 @@
 Nothing here prints; `transcribe` takes a `report` callback. Only the names in `__all__` are a stable interface.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from recognizer.output.writers import write_transcript
 from recognizer.plan import Plan
 from recognizer.transcript import Alternative, Transcript, Turn, Word
 
 if TYPE_CHECKING:
+    from recognizer.output.writers import write_transcript
     from recognizer.passes import transcribe
 
 __all__ = ["Alternative", "Plan", "Transcript", "Turn", "Word", "transcribe", "write_transcript"]
 
 
-def __getattr__(name: str) -> Any:
-    """`transcribe` is imported on first use: writing captions needs neither FFmpeg nor ONNX Runtime."""
-    if name != "transcribe":
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from recognizer.passes import transcribe
+# Imported on first use: the command line's help must not wait for FFmpeg, ONNX Runtime or the word lists.
+_HOMES = {"transcribe": "passes", "write_transcript": "output.writers"}
 
-    return transcribe
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -4,35 +4,29 @@ from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from adaptation.errors import PrelectError
 from adaptation.model.folder import LectureModel
 from adaptation.progress import Reporter, silent
-from adaptation.text.languages import language_code
 from recognizer.audio.speech import Speech
-from recognizer.audio.tracks import open_recording
-from recognizer.biasing.lecture import Lecture
-from recognizer.engines import check_engines, knows, open_engine
+from recognizer.decoding import Decoding, RunContext
+from recognizer.engines import DEFAULT, ENGLISH, kind_of, languages_of
 from recognizer.journal import Journal
 from recognizer.languages import english_doubt, settle_language
 from recognizer.output.assembly import assemble
 from recognizer.output.lattices import write_lattices
 from recognizer.plan import Plan
-from recognizer.runtime import usable_cores
-from recognizer.speakers import find_turns, main_speakers, open_embedder
-from recognizer.system import RunContext, System
+from recognizer.request import Request
+from recognizer.speakers import find_turns, main_speakers
+from recognizer.steps import take_steps
+from recognizer.steps.second_pass import decode_again
 from recognizer.transcript import Transcript
 from recognizer.voting import vote
-
-_MISMATCH = (
-    "the recording has hardly any of the lecture's terms, so they were not favoured; check that it is this lecture"
-)
 
 
 def transcribe(
     media: Path | str | Sequence[Path | str],
     model: LectureModel | Path | str | None = None,
     *,
-    engine: str | Sequence[str] = "moonshine",
+    engine: str | Sequence[str] = DEFAULT,
     language: str | None = None,
     threads: int | None = None,
     report: Reporter = silent,
@@ -49,60 +43,40 @@ def transcribe(
     `lattices` names a folder for each segment's lattice. `terms` are favoured beside the model's own, if any.
     `track` chooses among a file's sound tracks, from 1; by default, the one with the speech is used.
     """
-    paths = [Path(path) for path in ([media] if isinstance(media, Path | str) else media)]
-    specs, plan = list(dict.fromkeys([engine] if isinstance(engine, str) else engine)), plan or Plan()
-    if threads is not None and threads < 1:
-        raise PrelectError(f"threads is {threads}; give a number above 0")
-    if not paths:
-        raise PrelectError("no recording is named; give at least one")
-    check_engines(specs, plan)
-    recordings = [open_recording(path, track) for path in dict.fromkeys(paths)]
-    model = LectureModel(model) if isinstance(model, Path | str) else model
-    language, threads = _language(model, language), threads or usable_cores()
-    lecture = Lecture(model, [terms] if isinstance(terms, str) else terms, language) if model or terms else None
-    specs = [spec for spec in specs if knows(spec, language)] or specs  # with none left, the first one says why
-    embedder = open_embedder(plan.speaker_model)
-    teachers = [plan.adapt_from] if plan.adapt_from and plan.adapt_from not in specs else []
-    engines = {spec: open_engine(spec, lecture, language, threads) for spec in [*specs, *teachers]}
-
+    plan = plan or Plan()
+    request = Request.open(media, track, model, terms, language, engine, plan, threads)
     with ExitStack() as stack:
         kept = stack.enter_context(closing(Journal(Path(journal) if journal else None)))
-        segmentation = max(
-            (engines[spec].segmentation for spec in specs), key=lambda segmentation: segmentation.longest
-        )
-        speech = Speech.listen(recordings, plan.microphones, segmentation, stack, report)
-        settled, doubts = settle_language(engines, speech)
-        language = settled or language
-        shop, common = RunContext(speech, lecture, kept, threads, report), plan.steps({"speakers"})
-        turns = find_turns(speech, embedder if "speakers" in common else None, plan.speaker_threshold, report)
-        ranks = [None, *range(min(2, len(speech.microphones)) * ("channels" in common))]
-
-        systems: dict[tuple[str, int | None], System] = {}
-        for spec in sorted(engines, key=lambda spec: engines[spec].fits_voices):  # Sphinx last, to learn from the rest
-            others = [system for (other, _), system in systems.items() if plan.adapt_from in (None, other)]
-            reference = vote(others, plan.combination) if others and engines[spec].fits_voices else None
-            for rank in ranks:
-                systems[spec, rank] = system = System(engines[spec], plan.steps(engines[spec].steps), shop, rank)
-                system.first_pass()
-                system.second_pass(main_speakers(speech, turns), reference)
-                system.third_pass()
-        voters = [systems[spec, rank] for spec in specs for rank in ranks]
+        speech = Speech.listen(request.recordings, plan.microphones, request.segmentation, stack, report)
+        language, warnings = settle_language(request.engines, speech, request.language)
+        turns = find_turns(speech, request.embedder, plan.speaker_threshold, report)
+        decodings = _three_passes(request, RunContext(speech, main_speakers(speech, turns), kept, report), language)
         if lattices:
-            write_lattices(voters, Path(lattices), paths[0].stem)
-        words = assemble(vote(voters, plan.combination), speech.utterances, turns, lecture, language)
+            write_lattices(decodings, Path(lattices), request.name)
+        words = assemble(vote(decodings, plan.combination), speech.utterances, turns, request.lecture, language)
 
-    warnings = speech.warnings + [f"no speech was found in {paths[0]}"] * (not words)
-    for system in voters:
-        doubts += english_doubt(
-            [word for number in range(len(system.networks)) for word in system.words(number)], system.engine, speech
-        )
-    warnings += dict.fromkeys(doubts)
-    warnings += [_MISMATCH] * any(system.withdrawn for system in voters)
-    return Transcript(tuple(words), speech.duration, tuple(warnings), tuple(turns), language, paths[0].stem)
+    if not words:
+        warnings.append(f"no speech was found in {request.recordings[0].path}")
+    if all(languages_of(spec) == ENGLISH for spec in request.engines):
+        warnings += (warning for decoding in decodings for warning in english_doubt(decoding))
+    warnings += (warning for decoding in decodings for warning in decoding.warnings)
+    unique = tuple(dict.fromkeys([*speech.warnings, *warnings]))
+    return Transcript(tuple(words), speech.duration, unique, tuple(turns), language, request.name)
 
 
-def _language(model: LectureModel | None, given: str | None) -> str | None:
-    language = language_code(given) if given else None
-    if model and language not in (None, model.language):
-        raise PrelectError(f"the model's language is {model.language}, not {language}; leave out one or the other")
-    return model.language if model else language
+def _three_passes(request: Request, context: RunContext, language: str | None) -> list[Decoding]:
+    """Of each engine on each channel. An engine that adapts to voices comes last, to learn from the others' words."""
+    plan, done = request.plan, dict[tuple[str, int | None], Decoding]()
+    ranks: list[int | None] = [None]
+    if "channels" in plan.steps(()):
+        ranks += range(min(2, len(context.speech.microphones)))
+    for spec in sorted(request.engines, key=lambda spec: kind_of(spec).adapts):
+        kind, engine = kind_of(spec), request.engines[spec]
+        teachers = [decoding for (other, _), decoding in done.items() if plan.adapt_from in (None, other)]
+        reference = vote(teachers, plan.combination) if teachers and kind.adapts else None
+        for rank in ranks:
+            decoding = Decoding(context, kind, engine, engine.bias(request.lecture, language), rank, reference)
+            decoding = decoding.decoded(decoding.numbers, "transcribing")
+            decoding = decode_again(take_steps(decoding, plan.steps(kind.steps), 2))
+            done[spec, rank] = take_steps(decoding, plan.steps(kind.steps), 3)
+    return [done[spec, rank] for spec in request.voters for rank in ranks]

@@ -5,23 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from adaptation.errors import PrelectError
+from recognizer import steps
 
-# Each step that can be switched, with the pass that it belongs to.
-STEPS = {
-    "speakers": 1,  # tell speakers apart
-    "match": 2,  # withdraw a model that the first pass shows to be another lecture's
-    "weights": 2,  # refit the mixture to the first pass
-    "heard": 2,  # favour terms heard with confidence
-    "slides": 2,  # follow the lecture through its slides
-    "passages": 2,  # favour the words of the documents' passages that are closest to each segment
-    "sounds": 2,  # try terms that sound like a doubtful word
-    "vtln": 2,
-    "mllr": 2,
-    "rescore": 3,  # with the full n-gram model
-    "consensus": 3,
-    "mend": 3,  # replace what is no word by the term that it sounds like
-    "channels": 1,  # also decode the two best microphones on their own
-}
+# Each step that can be switched, with its pass. `speakers` tells speakers apart, and `channels` also decodes the two
+# best microphones on their own.
+STEPS = {"speakers": 1, "channels": 1} | {name: entry.in_pass for name, entry in steps.STEPS.items()}
 COMBINATIONS = ("cnc", "rover")
 MICROPHONES = ("array", "headsets", "mix")
 

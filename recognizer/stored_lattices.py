@@ -7,7 +7,8 @@ from pathlib import Path
 from adaptation.errors import PrelectError, Unreadable
 from adaptation.model.folder import LectureModel
 from adaptation.text.files import read_text
-from recognizer.biasing.lecture import Boost, Lecture
+from recognizer.biasing.bias import Boost
+from recognizer.biasing.lecture import Lecture
 from recognizer.biasing.ngrams import FullNgrams
 from recognizer.lattice.confidence import POSTERIOR, rejoined, words_of
 from recognizer.lattice.expansion import rescored

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from recognizer.decoding import Decoding
 from recognizer.lattice.combination import combine_networks, rover
 from recognizer.lattice.confidence import COMBINED, words_of
 from recognizer.lattice.network import Network
-from recognizer.system import System
 from recognizer.transcript import Word
 
 _SILENCE = 0.8  # the confidence in a slot's having no word
@@ -20,14 +20,14 @@ class Ballot(NamedTuple):
     trust: float
 
 
-def vote(systems: Sequence[System], method: str) -> list[list[Word]]:
+def vote(decodings: Sequence[Decoding], method: str) -> list[list[Word]]:
     """For each segment."""
-    numbers = range(len(systems[0].networks))
-    if len(systems) == 1:
-        return [systems[0].words(number) for number in numbers]
-    ranked = sorted(systems, key=lambda system: -system.engine.trust)  # the first has most say in punctuation
+    numbers = decodings[0].numbers
+    if len(decodings) == 1:
+        return [decodings[0].words(number) for number in numbers]
+    ranked = sorted(decodings, key=lambda decoding: -decoding.kind.trust)  # the first has most say in punctuation
     ballots = (
-        [Ballot(each.networks[number], each.words(number), each.engine.trust) for each in ranked] for number in numbers
+        [Ballot(each.networks[number], each.words(number), each.kind.trust) for each in ranked] for number in numbers
     )
     return [words_of(combination(segment, method), COMBINED[method]) for segment in ballots]
 

@@ -119,7 +119,7 @@ def open_service(options: Options, migrate: bool = True, create: bool = False, f
         check_settings(settings)
         check_sources(settings)
         given["plan"] = plan = plan_of(options)
-        check_engines(options.engines or Config.engines, plan)
+        check_engines(options.engines or Config.engines, plan.adapt_from)
         open_embedder(plan.speaker_model)
         list(map(language_of, settings.backgrounds))
     if bool(given.get("user_header")) != bool(given.get("trusted_proxies")):

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from adaptation.errors import PrelectError
 from api.cli.console import Console
 from api.cli.parser import Commands, Options, Parser, amount, command, positive
+from recognizer import engines
+from recognizer.plan import STEPS
 
 if TYPE_CHECKING:
     from recognizer import Plan, Transcript
@@ -49,12 +51,10 @@ def recognition_options(parser: Parser) -> None:
         dest="engines",
         action="append",
         metavar="SPEC",
-        help="moonshine (default), whisper:MODEL, sphinx or openai:URL#MODEL; several are combined",
+        help=f"{engines.USAGE}; several are combined (default: {engines.DEFAULT})",
     )
     parser.setting("--passes", type=positive, metavar="N", help="stop after: 1 decoding, 2 adaptation, 3 rescoring")
-    steps = (
-        "speakers, channels, match, weights, heard, slides, passages, sounds, vtln, mllr, rescore, consensus or mend"
-    )
+    steps = ", ".join(STEPS)
     parser.setting("--with", dest="steps_on", action="append", metavar="STEP", help=f"switch on {steps}")
     parser.setting("--without", dest="steps_off", action="append", metavar="STEP", help="switch one of those off")
     parser.setting("--combination", metavar="NAME", help="of several engines: rover (default) or cnc")
@@ -90,7 +90,7 @@ def run(options: Options, console: Console) -> None:
         transcript = transcribe(
             options.media,
             options.model,
-            engine=options.engines or "moonshine",
+            engine=options.engines or engines.DEFAULT,
             language=options.language,
             threads=options.threads,
             report=console.report,

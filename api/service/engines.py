@@ -5,7 +5,7 @@ from sqlalchemy.orm import Session
 from adaptation.text.languages import language_name, languages
 from api.service.core import Service
 from api.service.errors import Conflict
-from recognizer.engines import knows
+from recognizer.engines import DEFAULT, kind_of, knows
 from storage.tables import Lecture, Version
 
 
@@ -17,14 +17,13 @@ def language_of(session: Session, lecture: Lecture) -> str | None:
 
 def engines_for(service: Service, lecture: Lecture, language: str | None) -> list[str]:
     """Those that know the language. A lecture that is kept off the web goes to no other server."""
-    allowed = [spec for spec in service.config.engines if not (lecture.local_only and spec.startswith("openai:"))]
-    return [spec for spec in allowed or ["moonshine"] if knows(spec, language)]
+    allowed = [spec for spec in service.config.engines if kind_of(spec).local or not lecture.local_only]
+    return [spec for spec in allowed or [DEFAULT] if knows(spec, language)]
 
 
 def live_engine(service: Service, language: str | None) -> str | None:
-    """Only the neural engines decode live."""
-    neural = [spec for spec in service.config.engines if spec == "moonshine" or spec.startswith("whisper:")]
-    return next((spec for spec in neural or ["moonshine"] if knows(spec, language)), None)
+    live = [spec for spec in service.config.engines if kind_of(spec).live]
+    return next((spec for spec in live or [DEFAULT] if knows(spec, language)), None)
 
 
 def offered_languages(service: Service, lecture: Lecture) -> dict[str, str]:

@@ -1,75 +1,23 @@
 """A lecture model as the engines use it."""
 
-from bisect import bisect_left
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from typing import Any
 
-import numpy as np
 from wordfreq import word_frequency
 
 from adaptation.model.folder import LectureModel, Term, WordEntry
 from adaptation.ngram.queries import load_kenlm
-from adaptation.support.arrays import Floats
 from adaptation.text.languages import languages, profile_for
-from adaptation.text.languages.profile import Profile
 from adaptation.text.normalizer import Normalizer
+from recognizer.biasing.unigrams import Unigrams
 from recognizer.journal import digest
 
-_LAST = "\U0010ffff"
 _ADDED, _LEAST_ADDED = 0.01, 3  # the share of the slides that an added term counts as, and the least occurrences
 _RARE = 1e-5  # commoner words need no help
 _GENERAL_WORDS = 40_000
-_LEAST_SLIDE_WORDS = 500  # a sparser deck does not make each of its words likelier
-
-
-def unlisted(length: int) -> float:
-    """The general frequency of a word of this length that no list has."""
-    return 3e-5 * 0.3 ** min(length, 12)
-
-
-@dataclass(frozen=True)
-class Boost:
-    """What is expected in one segment, beside the engine's own model. All are relative to that model's weight."""
-
-    slides: float = 0.0
-    documents: float = 0.0
-    words: Mapping[str, float] = field(default_factory=dict)  # further probability for some words
-
-
-class Unigrams:
-    """The vocabulary in sorted order, with each word's probability in general, on the slides and in the documents."""
-
-    def __init__(self, entries: Iterable[WordEntry], profile: Profile) -> None:
-        self.prefixes = profile.prefixes
-        ordered = sorted(entries, key=lambda entry: entry.word)
-        self.words = [entry.word for entry in ordered]
-        self.rows = {word: row for row, word in enumerate(self.words)}
-        self.lengths = np.array([len(word) for word in self.words])
-        self.general = np.array([max(entry.general, entry.background, unlisted(len(entry.word))) for entry in ordered])
-        counts = np.array([entry.slides for entry in ordered])
-        self.slides = counts / max(counts.sum(), _LEAST_SLIDE_WORDS)
-        self.documents = np.array([entry.topical for entry in ordered])
-        # A lesser form of a slide word gains no more than that word, however rare it is in general: "archaeologies".
-        for row in np.flatnonzero(counts):
-            for other in map(self.rows.get, profile.inflect(self.words[row])):
-                if other is not None and 0 < counts[other] < counts[row]:
-                    self.general[other] = max(self.general[other], self.general[row] * counts[other] / counts[row])
-
-    def spread(self, values: Mapping[str, float]) -> Floats:
-        """A value for every word, 0 where none is given."""
-        spread = np.zeros(len(self.words))
-        for word, value in values.items():
-            if word in self.rows:
-                spread[self.rows[word]] = value
-        return spread
-
-
-def starting(words: list[str], letters: str) -> slice:
-    """Those of the sorted words that start with these letters."""
-    return slice(bisect_left(words, letters), bisect_left(words, letters + _LAST))
 
 
 class Lecture:

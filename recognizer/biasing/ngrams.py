@@ -7,7 +7,8 @@ from typing import Any
 
 import kenlm
 
-from recognizer.biasing.lecture import Boost, Lecture
+from recognizer.biasing.bias import Boost
+from recognizer.biasing.lecture import Lecture
 from recognizer.lattice.graph import Link, bare
 
 _UNKNOWN = math.log(1e-7)

@@ -9,7 +9,8 @@ import numpy as np
 from wordfreq import word_frequency
 
 from adaptation.support.arrays import Floats
-from recognizer.biasing.lecture import Boost, Lecture
+from recognizer.biasing.bias import Boost
+from recognizer.biasing.lecture import Lecture
 from recognizer.biasing.pronunciations import Pronunciations, likeness
 from recognizer.lattice.graph import bare
 from recognizer.lattice.network import Network

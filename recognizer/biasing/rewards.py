@@ -11,7 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from adaptation.support.arrays import Floats, Ints
-from recognizer.biasing.lecture import Boost, Unigrams, starting, unlisted
+from recognizer.biasing.bias import Boost
+from recognizer.biasing.unigrams import Unigrams, starting, unlisted
 
 _LEAST_LENGTH = 4  # shorter words earn less: they are easily heard where they were not said
 _RARE, _COMMON = 1e-6, 3.2e-5  # general frequencies

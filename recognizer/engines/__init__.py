@@ -1,67 +1,101 @@
-"""Speech engines, by the name that `--engine` gives them."""
+"""The registry of speech engines. The command line, the service and live captions all go by it."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
 
 from adaptation.errors import PrelectError
-from recognizer.biasing.lecture import Lecture
-from recognizer.engines.base import Engine
-from recognizer.plan import Plan
+
+if TYPE_CHECKING:
+    from recognizer.engines.base import Engine, Hardware
+
+Languages = frozenset[str] | None  # None stands for all
+ENGLISH = frozenset({"en"})
+DEVICES = "cpu", "cuda"
+_NEURAL_STEPS = frozenset({"match", "consensus", "mend"})
 
 
-def check_engines(specs: Sequence[str], plan: Plan) -> None:
-    if not specs:
-        raise PrelectError("no engine is named; give at least one")
-    if plan.adapt_from and "sphinx" not in specs:
-        raise PrelectError("only Sphinx adapts to another engine's words; add --engine sphinx, or drop --adapt-from")
-    for spec in [*specs, *filter(None, [plan.adapt_from])]:
-        _check_engine(spec)
+@dataclass(frozen=True)
+class Kind:
+    usage: str  # its SPEC, as the help shows it
+    engine: str  # its class, which is imported only when it is needed
+    # Or the name of a function that checks the SPEC's argument and gives them.
+    languages: frozenset[str] | str
+    steps: frozenset[str] = frozenset()  # those that it takes by default
+    devices: tuple[str, ...] = ("cpu",)
+    local: bool = True  # whether the sound stays on this machine
+    live: bool = False
+    adapts: bool = False  # to a speaker's voice
+    trust: float = 1.0  # its weight in a combination
+
+    @property
+    def name(self) -> str:
+        return self.usage.partition(":")[0]
 
 
-def _check_engine(spec: str) -> None:
-    if spec.startswith("whisper:"):
-        from recognizer.engines.whisper.files import model_folder
+_KINDS = (
+    Kind("moonshine", "moonshine:MoonshineEngine", ENGLISH, _NEURAL_STEPS, live=True),
+    Kind("whisper:MODEL", "whisper:WhisperEngine", "whisper.files:languages", _NEURAL_STEPS, DEVICES, live=True),
+    Kind(
+        "sphinx",
+        "sphinx:SphinxEngine",
+        ENGLISH,
+        frozenset({"vtln", "mllr", "rescore", "consensus"}),
+        adapts=True,
+        trust=0.3,
+    ),
+    Kind("openai:URL#MODEL", "remote:RemoteEngine", "remote:languages", local=False),
+)
+ENGINES = {kind.name: kind for kind in _KINDS}
+DEFAULT = "moonshine"
+USAGE = ", ".join(kind.usage for kind in _KINDS[:-1]) + f" or {_KINDS[-1].usage}"
 
-        model_folder(spec.removeprefix("whisper:"))
-    elif spec.startswith("openai:"):
-        from recognizer.engines.remote import parse_address
 
-        parse_address(spec.removeprefix("openai:"))
-    elif spec not in ("moonshine", "sphinx"):
-        raise PrelectError(f"there is no engine {spec!r}; use moonshine, whisper:MODEL, sphinx or openai:URL")
+def kind_of(spec: str) -> Kind:
+    name, colon, _ = spec.partition(":")
+    if name not in ENGINES or bool(colon) != (":" in ENGINES[name].usage):
+        raise PrelectError(f"there is no engine {spec!r}; use {USAGE}")
+    return ENGINES[name]
+
+
+def languages_of(spec: str) -> Languages:
+    """This also refuses a SPEC whose model or address is unusable."""
+    declared = kind_of(spec).languages
+    if isinstance(declared, frozenset):
+        return declared
+    found: Languages = resolve_name(f"{__name__}.{declared}")(spec.partition(":")[2])
+    return found
 
 
 def knows(spec: str, language: str | None) -> bool:
-    """Whether an engine can transcribe a language. Any may try one that is not known yet."""
-    if language in (None, "en") or spec.startswith("openai:"):
+    """Any engine may try a language that is not known yet, and all know English."""
+    if language in (None, "en"):
         return True
-    if spec.startswith("whisper:"):
-        from recognizer.engines.whisper.files import is_multilingual
-
-        return is_multilingual(spec.removeprefix("whisper:"))
-    return False
+    known = languages_of(spec)
+    return known is None or language in known
 
 
-def open_engine(spec: str, lecture: Lecture | None, language: str | None, threads: int) -> Engine:
-    if spec.startswith("whisper:"):
-        from recognizer.engines.whisper import WhisperEngine
+def check_engines(specs: Sequence[str], teacher: str | None = None) -> None:
+    """`teacher` runs only to give another engine the words to adapt to."""
+    if not specs:
+        raise PrelectError("no engine is named; give at least one")
+    for spec in [*specs, *filter(None, [teacher])]:
+        languages_of(spec)
+    if teacher and not any(kind_of(spec).adapts for spec in specs):
+        raise PrelectError("only Sphinx adapts to another engine's words; add --engine sphinx, or drop --adapt-from")
 
-        return WhisperEngine(spec.removeprefix("whisper:"), lecture, language, threads)
-    if spec.startswith("openai:"):
-        from recognizer.engines.remote import RemoteEngine
 
-        return RemoteEngine(spec.removeprefix("openai:"), lecture, language)
-    _check_engine(spec)
-    if language not in (None, "en"):
-        remedy = ", or if the lecture is in English, build its model again with --language en" * bool(
-            lecture and lecture.model
-        )
-        raise PrelectError(
-            f"{spec} knows only English, and the language is {language}; use --engine whisper:MODEL{remedy}"
-        )
-    if spec == "sphinx":
-        from recognizer.engines.sphinx import SphinxEngine
+def for_language(specs: Sequence[str], language: str | None, modelled: bool) -> list[str]:
+    """Those that know it. `modelled` says that the language is a lecture model's."""
+    if knowing := [spec for spec in specs if knows(spec, language)]:
+        return knowing
+    remedy = "use --engine whisper:MODEL"
+    if modelled:
+        remedy += ", or if the lecture is in English, build its model again with --language en"
+    raise PrelectError(f"{specs[0]} knows only English, and the language is {language}; {remedy}")
 
-        return SphinxEngine(lecture if lecture and lecture.model else None)  # it cannot learn words from terms alone
-    from recognizer.engines.moonshine import MoonshineEngine
 
-    return MoonshineEngine(lecture)
+def open_engine(spec: str, hardware: "Hardware") -> "Engine":
+    engine: Engine = resolve_name(f"{__name__}.{kind_of(spec).engine}")(spec.partition(":")[2], hardware)
+    return engine

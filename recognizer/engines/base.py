@@ -1,68 +1,89 @@
-"""What every engine offers."""
+"""What every engine offers, and what only some do. An engine keeps no lecture, language or speaker between calls."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
-from typing import ClassVar
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
 
 from adaptation.support.arrays import Floats
 from recognizer.audio.segments import Segment, Segmentation
-from recognizer.biasing.lecture import Boost, Lecture
+from recognizer.biasing.bias import Bias, Voice
+from recognizer.biasing.lecture import Lecture
 from recognizer.lattice.confidence import Calibration
 from recognizer.lattice.graph import Lattice, Link
 from recognizer.lattice.network import Network
-from recognizer.plan import STEPS
 from recognizer.transcript import Word
 
 Example = tuple[Segment, Sequence[Word]]
 
 
-class Engine(ABC):
-    name: ClassVar[str]
-    segmentation: Segmentation  # the segments that suit it
-    concurrent: ClassVar[bool]  # whether several threads may call `decode` at once
-    steps: ClassVar[frozenset[str]]  # those that it takes by default
-    possible: ClassVar[frozenset[str]] = frozenset(STEPS)  # and those that it can
-    calibration: ClassVar[Calibration]
-    trust: ClassVar[float] = 1.0  # its weight in a combination
-    fits_voices: ClassVar[bool] = False
+@dataclass(frozen=True)
+class Hardware:
+    threads: int = 1
+    device: str = "cpu"
 
-    lecture: Lecture | None
-    identity: str  # changes with anything but the boost that changes what `decode` gives
-    boost: Boost  # that of the first pass
-    language: str | None = "en"  # None until it is settled
 
-    most_doubt: float | None = None  # of one that knows only English: the mean doubt of its words in English speech
+class Engine(Protocol):
+    """Its class is called with what follows the colon of its SPEC, and a `Hardware`."""
 
-    def hear_language(self, samples: Floats) -> dict[str, float]:
-        """The probability of each language; nothing if the engine cannot tell."""
-        return {}
+    @property
+    def identity(self) -> str:
+        """Changes with anything but the bias that changes what `decode` gives."""
 
-    def set_language(self, language: str) -> None:
-        self.language = language
+    @property
+    def calibration(self) -> Calibration: ...
 
-    def use(self, lecture: Lecture) -> None:
-        """The same model with more words, from now on."""
-        self.lecture = lecture
+    @property
+    def parallel(self) -> int:
+        """How many threads may call `decode` at once."""
 
-    def fit_voice(self, examples: Sequence[Example], steps: Collection[str]) -> None:  # noqa: B027
-        """Adapt to the speaker of these segments, until this is called again."""
+    def segmentation(self, language: str | None) -> Segmentation: ...
 
-    @abstractmethod
-    def decode(self, segment: Segment, boost: Boost) -> Lattice:
+    def bias(self, lecture: Lecture | None, language: str | None) -> Bias:
+        """That of the first pass."""
+
+    def decode(self, segment: Segment, bias: Bias) -> Lattice:
         """With times in the recording."""
 
-    def expected(self, word: str, link: Link) -> float:
+
+@runtime_checkable
+class LanguageDetector(Protocol):
+    def detect_language(self, samples: Floats) -> dict[str, float]:
+        """The probability of each language; nothing if the model knows only one."""
+
+
+@runtime_checkable
+class Rescorer(Protocol):
+    """Its lattices can be scored again under another bias."""
+
+    def expected(self, word: str, link: Link, bias: Bias) -> float:
         """The probability of a spoken word in a first-pass link, under the model that a boost is added to."""
-        raise NotImplementedError
 
-    def gains(self, boost: Boost) -> dict[str, float]:
-        """The log odds that words gain or lose under this boost, where that is enough to matter."""
-        raise NotImplementedError
+    def gains(self, before: Bias, after: Bias) -> dict[str, float]:
+        """The log odds that words gain or lose, where that is enough to matter."""
 
-    def rescore(self, lattice: Lattice, boost: Boost) -> Lattice:
+    def rescore(self, lattice: Lattice, bias: Bias) -> Lattice:
         """With the lecture's full n-gram model."""
-        raise NotImplementedError
 
-    def written(self, network: Network) -> Network:
-        """With case and punctuation, for an engine that gives none."""
-        return network
+
+@runtime_checkable
+class BeamDecoder(Engine, Protocol):
+    """A neural decoder. It has a language model of its own, and the bias is fused into its beam search."""
+
+    def search(self, segment: Segment, bias: Bias, width: int | None) -> Lattice:
+        """`decode` with a beam of at most this width."""
+
+
+@runtime_checkable
+class VoiceAdapter(Protocol):
+    def fit_warp(self, examples: Sequence[Example], bias: Bias) -> Voice:
+        """By vocal tract length normalization."""
+
+    def fit_means(self, examples: Sequence[Example], bias: Bias) -> Voice:
+        """By maximum likelihood linear regression, under the warp of the bias's voice."""
+
+
+@runtime_checkable
+class Punctuator(Protocol):
+    """Its lattices have neither case nor punctuation."""
+
+    def written(self, network: Network, bias: Bias) -> Network: ...

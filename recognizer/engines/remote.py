@@ -6,6 +6,7 @@ import os
 import time
 import wave
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -14,9 +15,11 @@ import requests
 from adaptation.errors import PrelectError
 from adaptation.text.prompts import whisper_prompt
 from recognizer.audio.media import SAMPLE_RATE, pcm16
-from recognizer.audio.segments import FILLED, Segment
-from recognizer.biasing.lecture import Boost, Lecture
-from recognizer.engines.base import Engine
+from recognizer.audio.segments import FILLED, Segment, Segmentation
+from recognizer.biasing.bias import Bias
+from recognizer.biasing.lecture import Lecture
+from recognizer.engines import Languages
+from recognizer.engines.base import Hardware
 from recognizer.engines.remote_reply import starts_of, words_in
 from recognizer.journal import digest
 from recognizer.lattice.confidence import REMOTE
@@ -46,47 +49,50 @@ def parse_address(spec: str) -> tuple[str, str]:
     return route, model or "whisper-1"
 
 
-class RemoteEngine(Engine):
+def languages(spec: str) -> Languages:
+    """Whatever the server knows."""
+    parse_address(spec)
+    return None
+
+
+class RemoteEngine:
     """It gives one reading of each segment, so only combination can improve on it."""
 
-    name = "openai"
-    segmentation = FILLED
-    concurrent = True
-    steps = possible = frozenset()
     calibration = REMOTE
 
-    def __init__(self, spec: str, lecture: Lecture | None, language: str | None) -> None:
-        self._route, model = parse_address(spec)
-        self._host = urlsplit(self._route).hostname
-        self.lecture, self.language, self.boost = lecture, language, Boost()
-        self._prompt = whisper_prompt(lecture) if lecture else ""
-        self._fields = {
-            name: value for name, value in (("model", model), ("prompt", self._prompt), ("language", language)) if value
-        }
-        if self._route.endswith(_WHISPER_CPP):  # which would otherwise take the language for English
-            self._fields = {"language": "auto", "split_on_word": "true"} | self._fields
+    def __init__(self, spec: str, hardware: Hardware) -> None:
+        self._route, self._model = parse_address(spec)
+        self._host, self.parallel = urlsplit(self._route).hostname, hardware.threads
         self._detail = {"response_format": "verbose_json", "timestamp_granularities[]": ["word", "segment"]}
-        self.identity = digest(self._route, self._fields)
+        self._prompt = lru_cache(1)(whisper_prompt)
+        self.identity = digest(self._route, self._model)
 
-    def decode(self, segment: Segment, boost: Boost) -> Lattice:
-        reply = self._ask(segment)
+    def segmentation(self, language: str | None) -> Segmentation:
+        return FILLED
+
+    def bias(self, lecture: Lecture | None, language: str | None) -> Bias:
+        return Bias(lecture, language)
+
+    def decode(self, segment: Segment, bias: Bias) -> Lattice:
+        prompt = self._prompt(bias.lecture) if bias.lecture else ""
+        given = {"model": self._model, "prompt": prompt, "language": bias.language}
+        fields = {name: value for name, value in given.items() if value}
+        if self._route.endswith(_WHISPER_CPP):  # which would otherwise take the language for English
+            fields = {"language": "auto", "split_on_word": "true"} | fields
+        reply = self._ask(segment, fields)
         try:
             words = words_in(reply)
             starts = starts_of(words, reply, segment)
             beliefs = [float(entry.get("avg_logprob") or _USUAL_LOGPROB) for entry in reply.get("segments") or ()]
         except (LookupError, TypeError, ValueError, AttributeError):
             raise PrelectError(f"{self._host} does not answer in OpenAI's format; check the engine's address") from None
-        if not words or len(words) > 8 + _MOST_WORDS_A_SECOND * segment.duration or self._echoes(words):
+        if not words or len(words) > 8 + _MOST_WORDS_A_SECOND * segment.duration or _echoes(words, prompt):
             return Lattice.silent(segment.start, segment.end)
         support = min([*filter(math.isfinite, beliefs), -1e-3]) if beliefs else _USUAL_LOGPROB
         links = tuple(Link(place, place + 1, word, 0.0, 0.0, support) for place, word in enumerate(words))
         return Lattice(tuple(map(segment.clock, starts)), links, Scales())
 
-    def _echoes(self, words: Sequence[str]) -> bool:
-        """On sound without speech, Whisper tends to read its prompt out."""
-        return len(words) >= _ECHO and "".join(map(bare, words)) in "".join(map(bare, self._prompt.split()))
-
-    def _ask(self, segment: Segment) -> Any:
+    def _ask(self, segment: Segment, fields: dict[str, str]) -> Any:
         with wave.open(sound := io.BytesIO(), "wb") as file:
             file.setparams((1, 2, SAMPLE_RATE, 0, "NONE", ""))
             file.writeframes(pcm16(segment.samples).tobytes())
@@ -96,7 +102,7 @@ class RemoteEngine(Engine):
             try:
                 reply = requests.post(
                     self._route,
-                    self._fields | detail,
+                    fields | detail,
                     files={"file": ("segment.wav", sound.getvalue(), "audio/wav")},
                     headers={"Authorization": f"Bearer {key}"} if key else {},
                     timeout=_PATIENCE,
@@ -120,6 +126,11 @@ class RemoteEngine(Engine):
             if not delays:
                 raise PrelectError(f"{self._host} {cause}; run the same command later, and it goes on from here")
             time.sleep(min(max(delays.pop(0), wait), 120))
+
+
+def _echoes(words: Sequence[str], prompt: str) -> bool:
+    """On sound without speech, Whisper tends to read its prompt out."""
+    return len(words) >= _ECHO and "".join(map(bare, words)) in "".join(map(bare, prompt.split()))
 
 
 def _reason(reply: requests.Response) -> str:

@@ -22,8 +22,8 @@ from adaptation.errors import PrelectError
 from adaptation.model.folder import LectureModel
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.biasing.lecture import Lecture
-from recognizer.engines import open_engine
-from recognizer.engines.neural import NeuralEngine
+from recognizer.engines import for_language, open_engine
+from recognizer.engines.base import BeamDecoder, Hardware
 from recognizer.live.stream import LiveStream
 from recognizer.output.writers import word_fields
 
@@ -78,24 +78,28 @@ class _Recognizer:
         wanted = json.loads(inbox.take()[2])
         self._inbox, self._say, self._language = inbox, say, wanted["language"]
         self._lecture = Lecture(LectureModel(wanted["model"])) if wanted["model"] else None
-        engine = open_engine(wanted["engine"], self._lecture, self._language, 1)
-        assert isinstance(engine, NeuralEngine)
-        self._engine = engine
-        self._streams = {0: LiveStream(engine)}  # the first is made ahead, like the engine
+        (spec,) = for_language([wanted["engine"]], self._language, bool(self._lecture))
+        engine = open_engine(spec, Hardware())
+        assert isinstance(engine, BeamDecoder)
+        self._engine, self._bias = engine, engine.bias(self._lecture, self._language)
+        self._streams = {0: LiveStream(engine, self._bias)}  # the first is made ahead, like the engine
         say(loaded=True)
 
     def serve(self) -> None:
         while (message := self._inbox.take())[0] != b"E":
             kind, channel, body = message
             if kind == b"T":
-                self._engine.use((self._lecture or Lecture(None, language=self._language)).extended(json.loads(body)))
+                lecture = (self._lecture or Lecture(None, language=self._language)).extended(json.loads(body))
+                self._bias = self._engine.bias(lecture, self._language)
+                for stream in self._streams.values():
+                    stream.use(self._bias)
             elif kind == b"A":
                 self._streams[channel].feed(np.frombuffer(body, "<i2") / np.float32(32768))
                 self._advance(channel)
                 if not self._inbox.seconds_waiting(channel):
                     self._say(channel=channel, heard=self._streams[channel].received)
             elif kind == b"S":
-                self._streams[channel] = self._streams.get(channel) or LiveStream(self._engine)
+                self._streams[channel] = self._streams.get(channel) or LiveStream(self._engine, self._bias)
                 self._advance(channel, finished=True)
                 self._streams[channel].restart(int(body))
                 self._say(channel=channel, heard=int(body), flushed=True)

@@ -13,10 +13,11 @@ from adaptation.support.arrays import Floats
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.audio.segments import FRAME_SECONDS, SILENCE, SPEECH, frames_in, runs_of, segment_of
 from recognizer.audio.voice import FRAME, VoiceDetector
+from recognizer.biasing.bias import Bias
 from recognizer.biasing.lecture import Lecture
 from recognizer.biasing.phonetic import PhoneticCorrector
 from recognizer.biasing.spelling import Speller
-from recognizer.engines.neural import NeuralEngine
+from recognizer.engines.base import BeamDecoder, LanguageDetector
 from recognizer.lattice.confidence import rejoined, words_of
 from recognizer.lattice.network import confusion_network
 from recognizer.output.sentences import tidied
@@ -51,11 +52,16 @@ def _correctors(lecture: Lecture) -> tuple[PhoneticCorrector, Speller]:
 class LiveStream:
     """`start` is the number of samples of the lecture that came before."""
 
-    def __init__(self, engine: NeuralEngine, start: int = 0) -> None:
-        self._engine, self._detector = engine, VoiceDetector()
-        if engine.lecture:
-            _correctors(engine.lecture)  # now, or the first words would wait for it
+    def __init__(self, engine: BeamDecoder, bias: Bias, start: int = 0) -> None:
+        self._engine, self._bias, self._detector = engine, bias, VoiceDetector()
+        self.use(bias)
         self.restart(start)
+
+    def use(self, bias: Bias) -> None:
+        """From now on, as when terms are added. A language that has been detected stays."""
+        self._bias = replace(bias, language=bias.language or self._bias.language)
+        if bias.lecture:
+            _correctors(bias.lecture)  # now, or the first words would wait for it
 
     def restart(self, start: int) -> None:
         """Forget what is not settled, and go on at this sample."""
@@ -134,14 +140,16 @@ class LiveStream:
             return []
         segment = segment_of(self._samples[start * FRAME : end * FRAME], speech, np.arange(start, end))
         segment = replace(segment, start=segment.start + self._start / SAMPLE_RATE)
-        if not engine.language and (found := engine.hear_language(segment.samples)):
-            engine.set_language(max(found, key=found.__getitem__))
-        network = confusion_network(engine.decode(segment, engine.boost, width), consensus=width != 1)
-        if not engine.lecture:
-            return tidied(rejoined(words_of(network, engine.calibration)), engine.language)
-        doubts, speller = _correctors(engine.lecture)
-        mended = rejoined(words_of(doubts.mended(network, engine.boost), engine.calibration))
-        return tidied(speller.respell(mended), engine.language)
+        if not self._bias.language and isinstance(engine, LanguageDetector):
+            found = engine.detect_language(segment.samples) or {"en": 1}
+            self._bias = replace(self._bias, language=max(found, key=found.__getitem__))
+        bias = self._bias
+        network = confusion_network(engine.search(segment, bias, width), consensus=width != 1)
+        if not bias.lecture:
+            return tidied(rejoined(words_of(network, engine.calibration)), bias.language)
+        corrector, speller = _correctors(bias.lecture)
+        mended = rejoined(words_of(corrector.mended(network, bias.boost), engine.calibration))
+        return tidied(speller.respell(mended), bias.language)
 
     def _drop(self, frames: int) -> None:
         self._start += frames * FRAME

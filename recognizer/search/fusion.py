@@ -13,8 +13,8 @@ import kenlm
 import numpy as np
 
 from adaptation.support.arrays import Floats, Ints
-from recognizer.biasing.lecture import Unigrams, starting
 from recognizer.biasing.rewards import Rewards, Weights
+from recognizer.biasing.unigrams import Unigrams, starting
 from recognizer.search.pieces import Pieces
 
 _RUNS = re.compile(rb"([a-z'\x80-\xff]+)|([^a-z'\x80-\xff]+)")
@@ -56,7 +56,7 @@ class Spellings:
 
 class Fusion:
     def __init__(self, spellings: Spellings, rewards: Rewards, ngrams: Any, weights: Weights) -> None:
-        self._spellings, self._rewards, self._ngrams, self._weights = spellings, rewards, ngrams, weights
+        self.spellings, self._rewards, self._ngrams, self._weights = spellings, rewards, ngrams, weights
         self._opening = kenlm.State()
         if ngrams:
             ngrams.BeginSentenceWrite(self._opening)
@@ -69,7 +69,7 @@ class Fusion:
         return State(self._opening, 0.0)
 
     def hints(self, state: State) -> Floats:
-        hints = self._spellings.ends_word * np.float32(self._rewards.whole(_text(state.letters))) + self._starts
+        hints = self.spellings.ends_word * np.float32(self._rewards.whole(_text(state.letters))) + self._starts
         if self._rewards.terms_starting(_text(state.letters)):
             if state.letters not in self._continuations:
                 self._continuations[state.letters] = self._find_continuations(state.letters)
@@ -78,7 +78,7 @@ class Fusion:
         return hints
 
     def advance(self, state: State, token: int) -> tuple[State, float]:
-        for letters, gap in self._spellings.runs[token]:
+        for letters, gap in self.spellings.runs[token]:
             state = state._replace(letters=state.letters + letters) if letters else self._end_word(state, gap)
         score = state.earned + self._rewards.prefix(_text(state.letters))
         if state.joined and self._rewards.terms_starting(joined := _text(state.joined + state.letters)):
@@ -128,6 +128,6 @@ class Fusion:
         start = _text(letters)
         rests = (term.encode()[len(start.encode()) :] for term in self._rewards.terms_starting(start))
         steps = {rest[:length] for rest in rests for length in range(1, len(rest) + 1)}
-        found = {token: step for step in steps for token in self._spellings.inner.get(step, ())}
+        found = {token: step for step in steps for token in self.spellings.inner.get(step, ())}
         rewards = [self._rewards.prefix(_text(letters + step)) for step in found.values()]
         return np.array(list(found), np.int64), np.array(rewards, np.float32)

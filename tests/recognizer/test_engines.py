@@ -8,6 +8,7 @@ import pytest
 from adaptation.text.languages import profile_for
 from adaptation.text.normalizer import Normalizer
 from recognizer import Plan, transcribe
+from recognizer.engines.base import Hardware
 from recognizer.engines.moonshine import MoonshineEngine
 from recognizer.engines.moonshine.files import model_folder
 from recognizer.output.cues import make_cues
@@ -75,7 +76,7 @@ def test_threads_do_not_change_the_result(heard, example_model):
 
 
 def test_the_rebuilt_decoder_agrees_with_the_shipped_graph(speech):
-    engine = MoonshineEngine(None)
+    engine = MoonshineEngine("", Hardware())
     encoded = engine._encode(speech[:48_000])
     step, tokens, ours = engine._decoder.listen(encoded), [1], []
     for _ in range(8):

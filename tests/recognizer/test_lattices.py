@@ -9,7 +9,8 @@ from hypothesis import given, strategies
 
 from adaptation.errors import Unreadable
 from recognizer import Transcript, Word, write_transcript
-from recognizer.biasing.lecture import Boost, Lecture
+from recognizer.biasing.bias import Boost
+from recognizer.biasing.lecture import Lecture
 from recognizer.biasing.ngrams import FullNgrams
 from recognizer.lattice.combination import combine_networks, rover
 from recognizer.lattice.confidence import POSTERIOR, rejoined, words_of

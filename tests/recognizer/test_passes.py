@@ -9,7 +9,9 @@ from adaptation import PrelectError
 from benchmarks.rooms import write_wav
 from recognizer import Plan, Word, transcribe
 from recognizer.audio.segments import Segment
-from recognizer.biasing.lecture import Boost, Lecture
+from recognizer.biasing.bias import Boost
+from recognizer.biasing.boosts import Boosts
+from recognizer.biasing.lecture import Lecture
 from recognizer.biasing.phonetic import PhoneticCorrector
 from recognizer.engines.moonshine import MoonshineEngine
 from recognizer.engines.sphinx.acoustics import stock_acoustics
@@ -18,9 +20,12 @@ from recognizer.engines.sphinx.front_end import FrontEnd
 from recognizer.engines.sphinx.voice import Statistics, best_warp, regressed
 from recognizer.lattice.network import Option
 from recognizer.plan import STEPS
+from recognizer.steps.first_pass import Heard
+from recognizer.steps.heard import heard_elsewhere, new_words
 from recognizer.steps.match import is_another_lecture
+from recognizer.steps.passages import Passages
 from recognizer.steps.slides import Deck
-from recognizer.steps.weights import Heard, new_words, refit
+from recognizer.steps.weights import refitted
 from tests.paths import EXAMPLES
 from tests.recognizer.test_engines import wer
 
@@ -38,7 +43,7 @@ def heard(lecture, text, confidence=0.95):
 
 def test_weights_follow_what_was_heard(lecture):
     on_topic, off_topic = (
-        refit(lecture, USUAL, [heard(lecture, text)] * 200, {"weights"})(0)
+        refitted(Boosts(USUAL), lecture.unigrams, [heard(lecture, text)] * 200).of(0)
         for text in ("the thylakoid and the stroma", "we went home after the game")
     )
     assert (
@@ -49,7 +54,7 @@ def test_weights_follow_what_was_heard(lecture):
 
 def test_only_terms_heard_surely_and_elsewhere_are_favoured(lecture):
     segments = [heard(lecture, "the stroma"), heard(lecture, "the grana", 0.4), heard(lecture, "the light")]
-    assert [list(boost.words) for boost in map(refit(lecture, USUAL, segments, {"heard"}), range(3))] == [
+    assert [list(shares) for shares in map(heard_elsewhere(lecture, segments).shares, range(3))] == [
         [],
         ["stroma"],
         ["stroma"],
@@ -180,7 +185,7 @@ def test_another_lecture_s_model_is_withdrawn(shared, example_model):
 
 
 def test_passages_offer_the_words_that_stand_near_what_was_heard(lecture):
-    offered = refit(lecture, USUAL, [heard(lecture, "zeaxanthin")], {"passages"})(0).words
+    offered = Passages(lecture).near([{"zeaxanthin": 0.95}], 0)
     assert "zeaxanthin" in offered and "the" not in offered and len(offered) > 10
 
 

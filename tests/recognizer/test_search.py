@@ -6,8 +6,10 @@ import pytest
 from adaptation.model.folder import WordEntry
 from adaptation.text.languages import profile_for
 from recognizer.audio.segments import Segment
-from recognizer.biasing.lecture import Boost, Lecture, Unigrams, starting
+from recognizer.biasing.bias import Boost
+from recognizer.biasing.lecture import Lecture
 from recognizer.biasing.rewards import Rewards, Weights
+from recognizer.biasing.unigrams import Unigrams, starting
 from recognizer.lattice.graph import Scales
 from recognizer.lattice.network import confusion_network
 from recognizer.search.beam import Search, beam_search

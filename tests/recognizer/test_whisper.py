@@ -8,6 +8,7 @@ from adaptation import PrelectError
 from benchmarks.whisper_peer import whisper_base
 from recognizer import transcribe
 from recognizer.audio.media import Recording
+from recognizer.engines.base import Hardware
 from recognizer.engines.whisper import WhisperEngine
 from tests.builders import media
 from tests.paths import EXAMPLES, ROOT
@@ -19,8 +20,8 @@ def weights():
 
 
 def test_the_rebuilt_decoder_agrees_with_ctranslate2(weights, speech):
-    engine = WhisperEngine(str(weights), None, "en", 1)
-    encoded, prompt = engine._encode(speech[:110_000]), list(engine._pieces.prompt)
+    engine = WhisperEngine(str(weights), Hardware())
+    encoded, prompt = engine._encode(speech[:110_000]), list(engine._prompt("en"))
     oracle = ctranslate2.models.Whisper(str(weights), compute_type="float32", intra_threads=1)
     options = {"beam_size": 1, "return_logits_vocab": True, "suppress_blank": False, "suppress_tokens": []}
     (result,) = oracle.generate(ctranslate2.StorageView.from_array(encoded[None].copy()), [prompt], **options)

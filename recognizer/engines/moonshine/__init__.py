@@ -8,9 +8,10 @@ import numpy as np
 from adaptation.support.arrays import Floats
 from adaptation.support.files import cached_folder
 from recognizer.audio.media import SAMPLE_RATE
-from recognizer.biasing.lecture import Lecture
+from recognizer.audio.segments import Segmentation
+from recognizer.engines.base import Hardware
 from recognizer.engines.moonshine.files import model_folder, read_pieces
-from recognizer.engines.neural import MOST_DOUBT, NeuralEngine
+from recognizer.engines.neural import NeuralEngine
 from recognizer.runtime import open_session, weight_type
 
 _CONVERSION = 2  # raised whenever the converted graphs change
@@ -23,16 +24,17 @@ def _convert(source: Path, target: Path) -> None:
 
 
 class MoonshineEngine(NeuralEngine):
-    name = "moonshine"
-    most_doubt = MOST_DOUBT
     frame = 384 / SAMPLE_RATE
     most_tokens_a_second = 9
 
-    def __init__(self, lecture: Lecture | None) -> None:
+    def __init__(self, argument: str, hardware: Hardware) -> None:
         source = model_folder()
         folder = cached_folder(f"moonshine-{source.name}-{_CONVERSION}-{weight_type()}", partial(_convert, source))
-        super().__init__(folder, read_pieces(source / "tokenizer.bin"), lecture)
+        super().__init__(folder, read_pieces(source / "tokenizer.bin"), hardware.threads)
         self._encoder = open_session(folder / "encoder.onnx")
+
+    def segmentation(self, language: str | None) -> Segmentation:
+        return Segmentation()
 
     def _encode(self, samples: Floats) -> Floats:
         audio = np.pad(samples, (0, max(0, SAMPLE_RATE // 2 - len(samples))))[None]

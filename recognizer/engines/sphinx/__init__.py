@@ -2,129 +2,134 @@
 
 import math
 import tempfile
-from collections.abc import Collection, Sequence
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import pocketsphinx
 
 from adaptation.errors import PrelectError
+from adaptation.model.folder import LectureModel
+from adaptation.support.arrays import Floats
 from adaptation.text.languages.english import ENGLISH
 from adaptation.text.normalizer import Normalizer
 from recognizer.audio.segments import Segment, Segmentation
-from recognizer.biasing.lecture import Boost, Lecture
+from recognizer.biasing.bias import Bias
+from recognizer.biasing.lecture import Lecture
 from recognizer.biasing.ngrams import Boosted, FullNgrams
-from recognizer.engines.base import Engine, Example
+from recognizer.engines.base import Example, Hardware
 from recognizer.engines.sphinx.acoustics import Acoustics, stock_acoustics
-from recognizer.engines.sphinx.alignment import Aligner, Said
+from recognizer.engines.sphinx.alignment import Aligner, Alignment, Said
 from recognizer.engines.sphinx.front_end import FrontEnd, search, streams
 from recognizer.engines.sphinx.lattices import SCALES, lattice_of, trimmed
 from recognizer.engines.sphinx.voice import Statistics, best_warp, regressed
+from recognizer.engines.sphinx.writing import punctuated, written_forms
 from recognizer.journal import digest
 from recognizer.lattice.confidence import SPHINX
 from recognizer.lattice.expansion import rescored
 from recognizer.lattice.graph import Lattice, Link
-from recognizer.lattice.network import Network, Option
-from recognizer.transcript import Seconds
+from recognizer.lattice.network import Network
 
-_SENTENCE_PAUSE: Seconds = 0.45
 _MOST_STATES = 5000  # active in one frame; the default of 30,000 is slower and no better
 _WARP_EXAMPLES = 4
 _ROUNDS = 3  # of regression, on one alignment
 _MATERIAL = 0.4  # log odds
 
 
-class SphinxEngine(Engine):
-    name = "sphinx"
-    segmentation = Segmentation()
-    concurrent = False
-    steps = frozenset({"vtln", "mllr", "rescore", "consensus"})
-    possible = Engine.possible - {"match"}  # it has no other model to fall back on
-    calibration = SPHINX
-    trust = 0.3
-    fits_voices = True
-
-    def __init__(self, lecture: Lecture | None) -> None:
-        self.lecture, self.boost = lecture, Boost()
-        self._model = model = lecture.model if lecture else None
-        self._lexicon = {"dict": str(model.lexicon)} if model else {}
-        forms = {entry.word: entry.written for entry in model.entries} if model else {}
-        self._forms = {word: word.capitalize() for word in ENGLISH.capitalized} | forms
-        self._front_end = FrontEnd()
-        self._use(stock_acoustics(), 1.0)
-
-    def _use(self, acoustics: Acoustics, warp: float) -> None:
-        self._acoustics, self._warp = acoustics, warp
-        self.identity = digest("sphinx", acoustics.means.round(2).tobytes(), warp)
-        self.__dict__.pop("_decoder", None)
+@dataclass(frozen=True, eq=False)
+class _Voice:
+    acoustics: Acoustics
+    warp: float = 1.0
 
     @cached_property
-    def _decoder(self) -> pocketsphinx.Decoder:
-        files = self._lexicon | ({"lm": str(self._model.arpa)} if self._model else {})
-        try:
-            with tempfile.TemporaryDirectory(prefix="prelect-") as folder:
-                files |= self._acoustics.save(Path(folder))
-                return pocketsphinx.Decoder(loglevel="FATAL", maxhmmpf=_MOST_STATES, **files)
-        except RuntimeError:
-            raise PrelectError("Sphinx cannot load the lecture model; run `prelect adapt` again") from None
+    def identity(self) -> str:
+        return digest(self.acoustics.means.round(2).tobytes(), self.warp)
 
-    def decode(self, segment: Segment, boost: Boost) -> Lattice:
-        search(self._decoder, self._front_end.cepstra(segment.samples, self._warp))
-        return lattice_of(self._decoder, segment, Boosted(self.lecture, boost))
 
-    def fit_voice(self, examples: Sequence[Example], steps: Collection[str]) -> None:
-        stock, normalizer, front_end = stock_acoustics(), Normalizer(ENGLISH), self._front_end
-        try:
-            aligner = Aligner(self._lexicon)
-        except RuntimeError:
-            raise PrelectError("Sphinx cannot load the lecture model; run `prelect adapt` again") from None
-        aligned = [
-            (segment.samples, aligner.align(front_end.cepstra(segment.samples), said))
+class SphinxEngine:
+    identity = "sphinx"
+    calibration = SPHINX
+    parallel = 1
+
+    def __init__(self, argument: str, hardware: Hardware) -> None:
+        self._front_end, self._stock = FrontEnd(), _Voice(stock_acoustics())
+        self._decoder, self._forms = lru_cache(1)(_open_decoder), lru_cache(1)(written_forms)
+
+    def segmentation(self, language: str | None) -> Segmentation:
+        return Segmentation()
+
+    def bias(self, lecture: Lecture | None, language: str | None) -> Bias:
+        """It cannot learn words from terms alone."""
+        return Bias(lecture if lecture and lecture.model else None, "en")
+
+    def _voice(self, bias: Bias) -> _Voice:
+        return bias.voice if isinstance(bias.voice, _Voice) else self._stock
+
+    def decode(self, segment: Segment, bias: Bias) -> Lattice:
+        voice = self._voice(bias)
+        decoder = self._decoder(_model(bias), voice)
+        search(decoder, self._front_end.cepstra(segment.samples, voice.warp))
+        return lattice_of(decoder, segment, Boosted(bias.lecture, bias.boost))
+
+    def fit_warp(self, examples: Sequence[Example], bias: Bias) -> _Voice:
+        surest = sorted(self._aligned(examples, bias), key=lambda example: -example[1].weights.sum())
+        return _Voice(self._stock.acoustics, best_warp(self._stock.acoustics, self._front_end, surest[:_WARP_EXAMPLES]))
+
+    def fit_means(self, examples: Sequence[Example], bias: Bias) -> _Voice:
+        acoustics, warp = self._stock.acoustics, self._voice(bias).warp
+        aligned = self._aligned(examples, bias)
+        features = [(streams(self._front_end.cepstra(samples, warp)), alignment) for samples, alignment in aligned]
+        for _ in range(_ROUNDS):
+            seen = Statistics(acoustics)
+            for example in features:
+                seen.add(*example)
+            acoustics = regressed(self._stock.acoustics, seen)
+        return _Voice(acoustics, warp)
+
+    def _aligned(self, examples: Sequence[Example], bias: Bias) -> list[tuple[Floats, Alignment]]:
+        model, normalizer = _model(bias), Normalizer(ENGLISH)
+        with _loading():
+            aligner = Aligner({"dict": str(model.lexicon)} if model else {})
+        return [
+            (segment.samples, aligner.align(self._front_end.cepstra(segment.samples), said))
             for segment, words in examples
             if (said := [Said(part, word.confidence) for word in words for part in normalizer.words(word.text)])
         ]
-        surest = sorted(aligned, key=lambda example: -example[1].weights.sum())[:_WARP_EXAMPLES]
-        acoustics, warp = stock, best_warp(stock, front_end, surest) if "vtln" in steps else 1.0
-        if "mllr" in steps:
-            features = [(streams(front_end.cepstra(samples, warp)), alignment) for samples, alignment in aligned]
-            for _ in range(_ROUNDS):
-                seen = Statistics(acoustics)
-                for example in features:
-                    seen.add(*example)
-                acoustics = regressed(stock, seen)
-        self._use(acoustics, warp)
 
-    def expected(self, word: str, link: Link) -> float:
+    def expected(self, word: str, link: Link, bias: Bias) -> float:
         return math.exp(link.language)
 
-    def gains(self, boost: Boost) -> dict[str, float]:
-        assert self.lecture
-        boosted, ngrams = Boosted(self.lecture, boost), self.lecture.ngrams
-        before = {word: ngrams.score(word, bos=False, eos=False) * math.log(10) for word in boost.words}
-        gained = {word: boosted(word, logprob) - logprob for word, logprob in before.items()}
+    def gains(self, before: Bias, after: Bias) -> dict[str, float]:
+        assert after.lecture
+        boosted, ngrams = Boosted(after.lecture, after.boost), after.lecture.ngrams
+        plain = {word: ngrams.score(word, bos=False, eos=False) * math.log(10) for word in after.boost.words}
+        gained = {word: boosted(word, logprob) - logprob for word, logprob in plain.items()}
         return {word: gain for word, gain in gained.items() if gain > _MATERIAL}
 
-    def rescore(self, lattice: Lattice, boost: Boost) -> Lattice:
-        assert self.lecture
-        return trimmed(rescored(lattice, FullNgrams(self.lecture, boost), SCALES))
+    def rescore(self, lattice: Lattice, bias: Bias) -> Lattice:
+        assert bias.lecture
+        return trimmed(rescored(lattice, FullNgrams(bias.lecture, bias.boost), SCALES))
 
-    def written(self, network: Network) -> Network:
-        """Words get their usual written form, and pauses end sentences."""
-        spoken = [place for place, slot in enumerate(network) if slot[0].text]
-        closing = {
-            place
-            for place, following in zip(spoken, [*spoken[1:], None], strict=False)
-            if following is None or network[following][0].start - network[place][0].end > _SENTENCE_PAUSE
-        }
-        written, opens = [], True
-        for place, slot in enumerate(network):
-            written.append(tuple(self._write(option, opens, place in closing) for option in slot))
-            opens = place in closing or (opens and not slot[0].text)
-        return written
+    def written(self, network: Network, bias: Bias) -> Network:
+        return punctuated(network, self._forms(_model(bias)))
 
-    def _write(self, option: Option, opens: bool, closes: bool) -> Option:
-        spoken = option.text.replace(".", "")
-        text = self._forms.get(spoken, spoken)
-        if opens and text.islower():
-            text = text[0].upper() + text[1:]
-        return option._replace(text=text and text + "." * closes)
+
+def _model(bias: Bias) -> LectureModel | None:
+    return bias.lecture.model if bias.lecture else None
+
+
+def _open_decoder(model: LectureModel | None, voice: _Voice) -> pocketsphinx.Decoder:
+    files = {"dict": str(model.lexicon), "lm": str(model.arpa)} if model else {}
+    with _loading(), tempfile.TemporaryDirectory(prefix="prelect-") as folder:
+        files |= voice.acoustics.save(Path(folder))
+        return pocketsphinx.Decoder(loglevel="FATAL", maxhmmpf=_MOST_STATES, **files)
+
+
+@contextmanager
+def _loading() -> Iterator[None]:
+    try:
+        yield
+    except RuntimeError:
+        raise PrelectError("Sphinx cannot load the lecture model; run `prelect adapt` again") from None

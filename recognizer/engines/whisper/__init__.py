@@ -16,8 +16,10 @@ from adaptation.support.arrays import Floats
 from adaptation.support.files import cached_folder
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.audio.segments import FILLED, Segmentation
+from recognizer.biasing.bias import Bias
 from recognizer.biasing.lecture import Lecture
-from recognizer.engines.neural import MOST_DOUBT, NeuralEngine
+from recognizer.engines.base import Hardware
+from recognizer.engines.neural import NeuralEngine
 from recognizer.engines.whisper.files import fingerprint, model_folder, token_names, token_texts
 from recognizer.runtime import weight_type
 from recognizer.search.pieces import Pieces
@@ -25,6 +27,7 @@ from recognizer.search.pieces import Pieces
 _CONVERSION = 2  # raised whenever the converted graphs change
 _WINDOW, _WINDOW_FRAMES = 30 * SAMPLE_RATE, 3000
 _OWN_CODES = {"nb": "no", "fil": "tl", "sh": "hr"}  # where Whisper's differ from wordfreq's
+_USUAL_CODES = {own: code for code, own in _OWN_CODES.items()}
 
 
 def _convert(source: Path, target: Path) -> None:
@@ -34,20 +37,18 @@ def _convert(source: Path, target: Path) -> None:
 
 
 class WhisperEngine(NeuralEngine):
-    name = "whisper"
-    segmentation = FILLED
     frame = 0.02
     most_tokens_a_second = 16  # other scripts take far more tokens than English does
     most_tokens = 440  # the decoder has 448 positions
 
-    def __init__(self, name: str, lecture: Lecture | None, language: str | None, threads: int) -> None:
+    def __init__(self, name: str, hardware: Hardware) -> None:
         source = model_folder(name)
         try:
             folder = cached_folder(
                 f"whisper-{fingerprint(source / 'model.bin')}-{_CONVERSION}-{weight_type()}", partial(_convert, source)
             )
             self._encoder = ctranslate2.models.Whisper(
-                str(source), compute_type="int8", inter_threads=threads, intra_threads=1
+                str(source), compute_type="int8", inter_threads=hardware.threads, intra_threads=1
             )
             self._names = token_names(source)
             texts = token_texts(
@@ -56,11 +57,20 @@ class WhisperEngine(NeuralEngine):
         except (OSError, ValueError, LookupError, RuntimeError, struct.error):
             raise PrelectError(f"the Whisper model {name} is damaged or incomplete; download it again") from None
         self._features = FeatureExtractor(self._encoder.n_mels)
-        language = language or (None if self._encoder.is_multilingual else "en")
-        super().__init__(folder, Pieces(texts, self._prompt(language) if language else (), len(texts) - 1), lecture)
-        self.language, self.most_doubt = language, None if self._encoder.is_multilingual else MOST_DOUBT
-        if language != "en":  # in other languages, a small model skips whole sentences of a filled segment
-            self.segmentation = Segmentation(shortest=4, long_pause=1, kept_pause=1)
+        super().__init__(folder, Pieces(texts, (), len(texts) - 1), hardware.threads)
+
+    def segmentation(self, language: str | None) -> Segmentation:
+        """In other languages than English, a small model skips whole sentences of a filled segment."""
+        if language == "en" or not self._encoder.is_multilingual:
+            return FILLED
+        return Segmentation(shortest=4, long_pause=1, kept_pause=1)
+
+    def bias(self, lecture: Lecture | None, language: str | None) -> Bias:
+        self._prompt(language or "en")  # refuses an unknown one before any long work
+        return super().bias(lecture, language)
+
+    def _prompted(self, language: str | None) -> Pieces:
+        return replace(self._pieces, prompt=self._prompt(language or "en"))
 
     def _prompt(self, language: str) -> tuple[int, ...]:
         marker = f"<|{_OWN_CODES.get(language, language)}|>"
@@ -69,15 +79,11 @@ class WhisperEngine(NeuralEngine):
         task = [marker, "<|transcribe|>"] * self._encoder.is_multilingual
         return tuple(map(self._names.index, ["<|startoftranscript|>", *task, "<|notimestamps|>"]))
 
-    def hear_language(self, samples: Floats) -> dict[str, float]:
+    def detect_language(self, samples: Floats) -> dict[str, float]:
         if not self._encoder.is_multilingual:
             return {}
-        codes = {own: code for code, own in _OWN_CODES.items() if code == self.language}
         found = self._encoder.detect_language(self._encoded(samples[:_WINDOW]))[0]
-        return {codes.get(marker[2:-2], marker[2:-2]): probability for marker, probability in found}
-
-    def set_language(self, language: str) -> None:
-        self.language, self._pieces = language, replace(self._pieces, prompt=self._prompt(language))
+        return {_USUAL_CODES.get(marker[2:-2], marker[2:-2]): probability for marker, probability in found}
 
     def _encode(self, samples: Floats) -> Floats:
         return np.asarray(np.array(self._encoded(samples))[0])

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from adaptation.errors import PrelectError
+from recognizer.engines import ENGLISH, Languages
 
 _SAMPLE = 1 << 20
 _MULTILINGUAL_TOKENS = 51_865
@@ -49,10 +50,10 @@ def token_names(folder: Path) -> list[str]:
 
 
 @cache
-def is_multilingual(name: str) -> bool:
+def languages(name: str) -> Languages:
     """English-only models list the languages' markers too, but have one token fewer."""
     try:
-        return len(token_names(model_folder(name))) >= _MULTILINGUAL_TOKENS
+        return None if len(token_names(model_folder(name))) >= _MULTILINGUAL_TOKENS else ENGLISH
     except (OSError, ValueError):
         raise PrelectError(f"the Whisper model {name} is damaged or incomplete; download it again") from None
 
