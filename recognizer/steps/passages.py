@@ -1,6 +1,7 @@
-"""The passages of the collected documents that are closest to what is being said."""
+"""Boost the words of the collected documents' passages that are closest to what is being said."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +10,11 @@ from adaptation.model.folder import CORPUS
 from adaptation.ngram.sentences import word_ids
 from adaptation.support.arrays import Floats
 from adaptation.text.corpus import Corpus
+from recognizer.biasing.boosts import Component
 from recognizer.biasing.lecture import Lecture
+from recognizer.decoding import Decoding
+from recognizer.engines.base import Rescorer
+from recognizer.steps.first_pass import counts_of, heard_words, with_component
 
 _WORDS = 3_000_000  # of the documents closest to the slides
 _PASSAGE = 250  # words
@@ -17,6 +22,16 @@ _CLOSEST = 40
 _NEIGHBOURS = 0.5  # what the segments before and after count
 _TELLING = 2e-4  # commoner words say nothing of the topic
 _LEAST_LIFT = 5.0  # over a word's general frequency, below which it is left out
+_WEIGHT = 0.03
+
+
+def apply(decoding: Decoding) -> Decoding:
+    """Passages are chosen by the words that were heard. Refitting would overrate them, so their weight is fixed."""
+    lecture = decoding.bias.lecture
+    if not (lecture and isinstance(decoding.engine, Rescorer)):
+        return decoding
+    near = partial(Passages(lecture).near, counts_of(heard_words(decoding)))
+    return with_component(decoding, Component(_WEIGHT, near, fixed=True))
 
 
 class Passages:

@@ -1,4 +1,4 @@
-"""Following the lecture through its slides: a hidden Markov model with a state for each slide."""
+"""Boost the words of the slide that is showing, by a hidden Markov model with a state for each slide."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -6,13 +6,27 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from adaptation.support.arrays import Floats
-from recognizer.biasing.lecture import Unigrams
+from recognizer.biasing.boosts import Component
+from recognizer.biasing.unigrams import Unigrams
+from recognizer.decoding import Decoding
+from recognizer.engines.base import Rescorer
+from recognizer.steps.first_pass import counts_of, heard_words, with_component
 
 _STAY, _ONWARD, _BACK, _ANYWHERE = 0.55, 0.37, 0.04, 0.04  # from one segment to the next
 _FALLING = 0.5  # each further slide passed in one step is this much less likely
 _OWN = 0.15  # the share of spoken words that come from the slide that is showing
 _LEAST_WORDS = 20  # a sparser slide does not make each of its words likelier
 _NEGLIGIBLE = 0.02
+_WEIGHT = 0.08
+
+
+def apply(decoding: Decoding) -> Decoding:
+    lecture = decoding.bias.lecture
+    if not (lecture and lecture.model and isinstance(decoding.engine, Rescorer)):
+        return decoding
+    deck = Deck([lecture.normalizer.words(slide.text) for slide in lecture.model.slides], lecture.unigrams)
+    showing = deck.follow(counts_of(heard_words(decoding)))
+    return with_component(decoding, Component(_WEIGHT, lambda number: deck.expected(showing[number])))
 
 
 class Deck:

@@ -1,0 +1,9 @@
+"""Maximum likelihood linear regression: fit the Gaussians to each speaker."""
+
+from recognizer.decoding import Decoding
+from recognizer.engines.base import VoiceAdapter
+from recognizer.steps.voices import with_voices
+
+
+def apply(decoding: Decoding) -> Decoding:
+    return with_voices(decoding, decoding.engine.fit_means) if isinstance(decoding.engine, VoiceAdapter) else decoding
