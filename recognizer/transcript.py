@@ -35,6 +35,15 @@ class Turn:
 
 
 @dataclass(frozen=True)
+class Caption:
+    """One whose times are settled, as those of a caption file are."""
+
+    start: Seconds
+    end: Seconds
+    words: int  # how many of the transcript's it holds, after those of the captions before it
+
+
+@dataclass(frozen=True)
 class Transcript:
     words: tuple[Word, ...]
     duration: Seconds
@@ -42,6 +51,7 @@ class Transcript:
     turns: tuple[Turn, ...] = ()
     language: str | None = None
     name: str = "recording"  # the file's, without its suffix
+    captions: tuple[Caption, ...] = ()  # without them, the words are grouped into captions when they are written
 
     @property
     def text(self) -> str:

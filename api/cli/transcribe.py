@@ -9,12 +9,13 @@ from adaptation.errors import PrelectError
 from api.cli.console import Console
 from api.cli.parser import Commands, Options, Parser, amount, command, positive
 from recognizer import engines
+from recognizer.output.writers import WRITERS, write_transcript, writer_for
 from recognizer.plan import STEPS
 
 if TYPE_CHECKING:
     from recognizer import Plan, Transcript
 
-_OUT = "ending in .txt, .vtt, .srt, .json, .ctm or .rttm"
+_OUT = f"ending in one of {', '.join(WRITERS)}"
 
 
 def register(commands: Commands) -> None:
@@ -77,7 +78,6 @@ def plan_of(options: Options) -> "Plan":
 
 def run(options: Options, console: Console) -> None:
     from adaptation.support.files import atomic_file
-    from recognizer.output.writers import writer_for
     from recognizer.passes import transcribe
 
     writer, plan = writer_for(options.out), plan_of(options)
@@ -118,7 +118,6 @@ def _resumable(journal: Path | None, console: Console) -> Iterator[None]:
 
 def run_lattice(options: Options, console: Console) -> None:
     from adaptation.model.folder import LectureModel
-    from recognizer.output.writers import write_transcript, writer_for
     from recognizer.stored_lattices import decode_lattices
 
     writer_for(options.out)

@@ -13,7 +13,8 @@ from api.service.core import Service
 from api.service.requests import ANSWER
 from api.service.terms import unmodelled_terms
 from recognizer.output.cues import Cue, make_cues
-from recognizer.output.writers import WRITERS, unpunctuated
+from recognizer.output.nist import unpunctuated
+from recognizer.output.writers import WRITERS
 from recognizer.passes import transcribe
 from recognizer.transcript import Transcript
 from storage.files import item_of

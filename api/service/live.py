@@ -18,7 +18,7 @@ from api.service.lectures import require_live
 from api.service.schemas import LectureUpdate
 from api.service.terms import added_terms
 from recognizer.output.cues import SHORTEST, make_cues
-from recognizer.output.writers import word_fields
+from recognizer.output.json_transcript import word_fields
 from recognizer.transcript import Transcript, Word
 from storage.files import item_of
 from storage.tables import Lecture, Line, LiveSession, Recording, new_id

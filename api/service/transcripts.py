@@ -10,12 +10,12 @@ from api.service.errors import Conflict, NotFound
 from api.service.recordings import find_transcribed
 from api.service.schemas import Correction
 from recognizer.output.cues import Cue, cues_between
-from recognizer.output.writers import WRITERS, announced, srt_of, text_of, vtt_of
-from recognizer.transcript import Alternative, Transcript, Turn, Word
+from recognizer.output.writers import WRITERS
+from recognizer.transcript import Alternative, Caption, Transcript, Turn, Word
 from storage.tables import Line, Recording
 
 DOUBTFUL = 0.7  # words under this confidence are marked
-MEDIA_TYPES = {"vtt": "text/vtt", "srt": "application/x-subrip"} | dict.fromkeys(("txt", "ctm", "rttm"), "text/plain")
+MEDIA_TYPES = {suffix.removeprefix("."): writer.media_type for suffix, writer in WRITERS.items()}
 
 
 def line_of(recording: Recording, number: int, cue: Cue) -> Line:
@@ -88,15 +88,16 @@ def _corrected(line: Line) -> list[Word]:
 
 def captions(recording: Recording, lines: Sequence[Line], kind: str) -> str:
     """The transcript with its corrections, in one of `MEDIA_TYPES`."""
-    if kind == "txt":
-        return text_of(" ".join(filter(None, map(line_text, lines))))
-    if kind in ("ctm", "rttm"):
-        words = tuple(word for line in lines for word in _corrected(line))
-        turns = tuple(Turn(speaker, line.start, line.end) for line in lines if (speaker := speaker_of(line)))
-        return WRITERS[f".{kind}"](Transcript(words, 0, turns=turns, name=PurePath(recording.name).stem))
-    cues: list[Cue] = []
-    named = kind == "srt" and several_speak(lines)
+    words: list[Word] = []
+    settled: list[Caption] = []
     for line in lines:
-        own = announced(_corrected(line), cues[-1].speaker if cues else None) if named else _corrected(line)
-        cues += cues_between(own, line.start, line.end)
-    return vtt_of(cues) if kind == "vtt" else srt_of(cues)
+        own = _corrected(line)
+        if line.correction is None:
+            cues = [Cue(line.start, line.end, (), tuple(own))]
+        else:
+            cues = cues_between(own, line.start, line.end)
+        words += (word for cue in cues for word in cue.words)
+        settled += (Caption(cue.start, cue.end, len(cue.words)) for cue in cues)
+    turns = tuple(Turn(speaker, line.start, line.end) for line in lines if (speaker := speaker_of(line)))
+    name = PurePath(recording.name).stem
+    return WRITERS[f".{kind}"](Transcript(tuple(words), 0, turns=turns, name=name, captions=tuple(settled)))

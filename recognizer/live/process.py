@@ -25,7 +25,7 @@ from recognizer.biasing.lecture import Lecture
 from recognizer.engines import for_language, open_engine
 from recognizer.engines.base import BeamDecoder, Hardware
 from recognizer.live.stream import LiveStream
-from recognizer.output.writers import word_fields
+from recognizer.output.json_transcript import word_fields
 
 _HEAD = struct.Struct("<cII")
 _MOST_WAITING = 60 * 2 * SAMPLE_RATE  # bytes; beyond it the sender has to wait

@@ -1,6 +1,7 @@
 """Grouping words into captions: at most two lines of 42 characters, 1 to 7 seconds, broken at clauses."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
@@ -52,6 +53,8 @@ class _Break(NamedTuple):
 
 def make_cues(transcript: Transcript) -> list[Cue]:
     """In order, never overlapping, and each of one speaker. Where speech leaves too little room, captions lag."""
+    if transcript.captions:
+        return _settled_cues(transcript)
     groups = _groups(_breaks(_in_turn(transcript.words), transcript.language))
     cues: list[Cue] = []
     for group, following in zip(groups, [*groups[1:], None], strict=False):
@@ -62,6 +65,19 @@ def make_cues(transcript: Transcript) -> list[Cue]:
         wanted = max(words[-1].end + _LINGER, start + len(" ".join(lines)) / _READ_A_SECOND)
         end = min(max(min(wanted, limit), start + SHORTEST), start + LONGEST)
         cues.append(Cue(start, round(end, 3), lines, words))
+    return cues
+
+
+def _settled_cues(transcript: Transcript) -> list[Cue]:
+    """One that two lines cannot hold gets more."""
+    cues, bounds = [], accumulate((caption.words for caption in transcript.captions), initial=0)
+    for caption, first in zip(transcript.captions, bounds, strict=False):
+        if words := transcript.words[first : first + caption.words]:
+            lines, cost = _lines(_breaks(words, transcript.language))
+            if cost == math.inf:
+                text = " ".join(word.text for word in words)
+                lines = tuple(textwrap.wrap(text, LINE, break_long_words=False, break_on_hyphens=False))
+            cues.append(Cue(caption.start, caption.end, lines, words))
     return cues
 
 

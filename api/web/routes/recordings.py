@@ -1,6 +1,6 @@
 """Recordings and their transcripts."""
 
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import JSONResponse
@@ -14,16 +14,18 @@ from api.web import uploads
 from api.web.downloads import text_download
 from api.web.identity import App, KeyHolder
 from api.web.views import Limit, Number, Offset, Page, RecordingView, next_page, recording_views
-from recognizer.output.writers import word_fields
+from recognizer.output.json_transcript import word_fields
 from storage import lectures
 from storage.tables import Line
 
 router = APIRouter(tags=["Recordings"])
 _MOST_FILES = 16
-Format = Annotated[Literal["vtt", "srt", "txt", "json", "ctm", "rttm"], Query(alias="format")]
-_FORMATS: dict[int | str, dict[str, Any]] = {
-    200: {"content": {kind: {} for kind in ("application/json", *transcripts.MEDIA_TYPES.values())}}
-}
+if TYPE_CHECKING:
+    _Kind = str
+else:
+    _Kind = Literal[tuple(transcripts.MEDIA_TYPES)]
+Format = Annotated[_Kind, Query(alias="format")]
+_FORMATS: dict[int | str, dict[str, Any]] = {200: {"content": {kind: {} for kind in transcripts.MEDIA_TYPES.values()}}}
 
 
 def accept_recording(service: Service, user: User, lecture_id: str, upload: uploads.Upload) -> RecordingView:

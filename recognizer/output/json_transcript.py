@@ -1,0 +1,30 @@
+"""Prelect's own format, which has all that is known."""
+
+import json
+from typing import Any
+
+from recognizer.transcript import Transcript, Word
+
+JSON_VERSION = 1
+
+
+def word_fields(word: Word) -> dict[str, Any]:
+    others = [{"text": other.text, "probability": round(other.probability, 3)} for other in word.alternatives]
+    numbers = {name: round(getattr(word, name), 3) for name in ("start", "end", "confidence")}
+    return {"text": word.text, **numbers, "speaker": word.speaker, "alternatives": others}
+
+
+def write_json(transcript: Transcript) -> str:
+    turns = [
+        {"speaker": turn.speaker, "start": round(turn.start, 3), "end": round(turn.end, 3)} for turn in transcript.turns
+    ]
+    fields = {
+        "format_version": JSON_VERSION,
+        "language": transcript.language,
+        "duration": round(transcript.duration, 3),
+        "text": transcript.text,
+        "words": list(map(word_fields, transcript.words)),
+        "turns": turns,
+        "warnings": [warning.encode(errors="replace").decode() for warning in transcript.warnings],
+    }
+    return json.dumps(fields, ensure_ascii=False) + "\n"
