@@ -2,21 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any, Protocol
 
 import numpy as np
 
 from adaptation.support.arrays import Floats
 from recognizer.search.hypothesis import Hypothesis, Place
+from recognizer.search.loops import find_loop
 from recognizer.search.pieces import Pieces
 from recognizer.search.recombination import Meetings
-from recognizer.search.timing import align
 
 # Takes each hypothesis's latest token and the row of the previous step that it continues.
 # Gives log probabilities (hypotheses, tokens) and attention over the audio (hypotheses, frames).
 Step = Callable[[Sequence[int], Sequence[int]], tuple[Floats, Floats]]
-_LONGEST_LOOP = 12  # tokens
 
 
 class Scorer(Protocol):
@@ -40,9 +38,7 @@ class Search:
     unpaid_after: int = 3  # tokens without new audio, after which the scorer adds nothing
     stall_after: int = 6  # and after which each further token costs more than the last
     stall_cost: float = 0.5
-    loop_cost: float = 5.0  # of each token that carries on what has just been said three times
-    word_seconds: float = 0.2  # unless each word of the repeats has taken this much speech
-    most_rounds: int = 8  # and there are no more of them than this
+    loop_cost: float = 5.0  # of each token that carries on a loop
     skip_after: float = 1.5  # seconds of speech that one token, or the end, may pass over
     skip_cost: float = 3.0  # of each further second
     history: int = 2  # hypotheses are recombined when they agree in this many words and the start of the next
@@ -89,29 +85,6 @@ def beam_search(
     return sorted(ended, key=lambda hypothesis: -hypothesis.score)
 
 
-def _looping(hypothesis: Hypothesis, pieces: Pieces, search: Search, spoken: Floats | None) -> int | None:
-    """The token that would start or go on with a fourth round of the same words, if the audio does not hold one."""
-    latest = [earlier.token for earlier in islice(hypothesis.lineage(), search.most_rounds * _LONGEST_LOOP)]
-    for period in range(1, min(len(latest) // 3, _LONGEST_LOOP) + 1):
-        if latest[0] == latest[period] and latest[: 2 * period] == latest[period : 3 * period]:
-            words = sum(b" " in pieces.texts[token] for token in latest[:period])
-            endless = latest[:period] * search.most_rounds == latest[: period * search.most_rounds]
-            if not words:
-                return None
-            real = (
-                spoken is not None and not endless and _pace(hypothesis, period, spoken) >= search.word_seconds * words
-            )
-            return None if real else latest[period - 1]
-    return None
-
-
-def _pace(hypothesis: Hypothesis, period: int, spoken: Floats) -> float:
-    """The seconds of speech that the shorter of the two rounds before the last has taken."""
-    bounds = align(np.array([earlier.attention for earlier in hypothesis.lineage()][::-1]))
-    starts = bounds[[-1 - 3 * period, -1 - 2 * period, -1 - period]]
-    return float(np.diff(spoken[np.minimum(starts, len(spoken) - 1)]).min())
-
-
 def _extend(
     old: Hypothesis,
     logprobs: Floats,
@@ -125,9 +98,11 @@ def _extend(
     place = old.place.after(attention)
     stall = search.stall_cost * max(0, place.stalled - search.stall_after)
     promise = logprobs + scorer.hints(old.state) if scorer else logprobs.copy()
-    if (looping := _looping(old, pieces, search, spoken)) is not None:
+    loop = find_loop(old, pieces, spoken)
+    looping, complete = loop or (None, False)
+    if loop:
         promise[looping] -= search.loop_cost
-    if logprobs[pieces.end] < logprobs.max() - search.end_margin - stall:
+    if not complete and logprobs[pieces.end] < logprobs.max() - search.end_margin - stall:
         promise[pieces.end] = -np.inf
     near = np.flatnonzero(promise > promise.max() - search.margin)
     longer = []
@@ -139,7 +114,9 @@ def _extend(
         paid = added - old.added if place.stalled < search.unpaid_after else min(added - old.added, 0)
         logprob = float(logprobs[token])
         own = logprob - stall * (token != pieces.end) - search.loop_cost * (token == looping)
-        if spoken is not None:
+        if complete and token == pieces.end:  # attention cannot tell one round from another, so nothing is skipped
+            own = 0.0
+        elif spoken is not None:
             passed = spoken[-1 if token == pieces.end else place.reached] - spoken[old.place.reached]
             own -= search.skip_cost * max(0.0, float(passed) - search.skip_after)
         score, plain = old.score + own + paid, old.plain + own
