@@ -25,6 +25,7 @@ _MINORITY = 0.25  # of the samples, for a second language to be named
 _LEAST_SPEECH: Seconds = 5.0
 _SLOWEST = 0.8  # words in a second of speech
 _MOST_DOUBT = 0.38  # meetings far from the microphone stay below this, and other languages above
+_CONFIDENT = 0.7
 _NO_WORD = 3e-7  # a general frequency
 _OTHERS = "de", "fr", "es", "it", "nl"
 
@@ -107,7 +108,8 @@ def english_doubt(decoding: Decoding) -> list[str]:
         english = word_frequency(text, "en")
         foreign = english < 1e-4 and any(word_frequency(text, other, "small") > 10 * english for other in _OTHERS)
         doubts.append(1 - word.confidence + foreign + 2 * (english < _NO_WORD and text not in known))
-    if np.mean(doubts) < _MOST_DOUBT and len(words) > _SLOWEST * voiced:
+    confident = np.mean([word.confidence for word in words]) > _CONFIDENT  # as it is of English that is full of jargon
+    if (confident or np.mean(doubts) < _MOST_DOUBT) and len(words) > _SLOWEST * voiced:
         return []
     return [
         "little of the speech was understood; if it is not English, use --engine whisper:MODEL with a multilingual "

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from recognizer.biasing.capitals import Capitals
 from recognizer.biasing.lecture import Lecture
@@ -19,6 +20,7 @@ class Speller:
 
     def __init__(self, lecture: Lecture) -> None:
         self._normalizer, self._capitals = lecture.normalizer, Capitals(lecture)
+        self._model = lecture.model
         self._frequencies = {entry.word: entry.general for entry in lecture.entries}
         self._terms: dict[str, tuple[str, list[str]]] = {}
         for term in lecture.terms:
@@ -68,4 +70,12 @@ class Speller:
         frequency = self._frequencies.get(letters, 0)
         if heard == spoken:
             return "" if len(heard) == 1 and frequency >= (_FAMILIAR if display.islower() else _EVERYDAY) else display
+        if len(heard) > 1 and f" {' '.join(heard)} " in self._slides and display.isalpha() and display[1:].islower():
+            return ""  # the slides also write it apart, as the engine did
         return display if frequency < _FAMILIAR or all(len(word) == 1 for word in heard) else ""
+
+    @cached_property
+    def _slides(self) -> str:
+        """Their words in spoken form, each between spaces."""
+        slides = self._model.slides if self._model else ()
+        return f" {' '.join(word for slide in slides for word in self._normalizer.words(slide.text))} "

@@ -10,7 +10,8 @@ from recognizer.biasing.lecture import Lecture
 from recognizer.biasing.spelling import Speller
 from recognizer.output.cues import make_cues
 from recognizer.output.sentences import tidied
-from recognizer.output.writers import text_of, write_transcript
+from recognizer.output.text import text_of
+from recognizer.output.writers import write_transcript
 from tests.recognizer.test_output import as_srt, timed
 
 
