@@ -24,7 +24,7 @@ from api.service.quota import require_room
 from api.service.word_index import INDEX
 from storage import jobs, lectures
 from storage.files import safe_name
-from storage.pacing import SharedPacer
+from storage.rate_limits import SharedPacer
 from storage.tables import Job, Lecture, Version
 
 _LOCAL_SOURCES = ("library:", "zim:")

@@ -17,12 +17,12 @@ from adaptation.support.isolation import python_command
 from api.jobs import attempts
 from api.jobs.callbacks import deliver
 from api.service.core import Service
-from api.service.upkeep import tidy_up
+from api.service.maintenance import tidy_up
 from storage.tables import Job
 
 log = logging.getLogger("prelect.jobs")
 _POLL = 1.0
-_UPKEEP = 600.0
+_MAINTENANCE = 600.0
 _LONGEST_JOB = 12 * 3600
 _KILLED = (-signal.SIGTERM, -9)
 
@@ -101,9 +101,9 @@ class Loops:
         self._threads.append(threading.Thread(target=loop, daemon=True))
         self._threads[-1].start()
 
-    def start_upkeep(self) -> None:
+    def start_maintenance(self) -> None:
         self.start(partial(attempts.reclaim, self.service))
-        self.start(partial(tidy_up, self.service), _UPKEEP)
+        self.start(partial(tidy_up, self.service), _MAINTENANCE)
 
     def start_workers(self) -> None:
         for lane, count in slots(self.service).items():

@@ -10,7 +10,7 @@ from standardwebhooks import Webhook
 
 from api.jobs import attempts, models, process
 from api.jobs.budget import crawl_seconds
-from api.service.upkeep import tidy_up
+from api.service.maintenance import tidy_up
 from benchmarks.deployment import deployed, ordeal
 from storage.tables import Job, Lecture, Recording
 from tests.api.harness import SLIDES

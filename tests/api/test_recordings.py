@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from sqlalchemy import update
 
-from api.service.upkeep import tidy_up
+from api.service.maintenance import tidy_up
 from benchmarks.rooms import read_samples, write_wav
 from benchmarks.whisper_peer import whisper_base
 from storage.files import FileStore

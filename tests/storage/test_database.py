@@ -17,7 +17,7 @@ from api.service.transcripts import captions
 from storage import jobs, lectures
 from storage.database import Database, NewerDatabase, migrate
 from storage.files import FileStore, safe_name
-from storage.pacing import SharedPacer
+from storage.rate_limits import SharedPacer
 from storage.tables import Base, Lecture, Line, Recording
 
 

@@ -13,7 +13,7 @@ from api.service.lectures import remove
 from api.service.live import finish_abandoned
 from storage import lectures
 from storage.files import INCOMING
-from storage.pacing import forget_idle_sites
+from storage.rate_limits import forget_idle_sites
 from storage.tables import Credential, Job, Lecture, Recording, Version
 
 _DAY = 86_400
