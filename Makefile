@@ -15,10 +15,12 @@ install: .venv/installed
 	@$(PYTHON) -c 'import sys; sys.exit("Prelect needs Python 3.11 or newer; name one with PYTHON=..." * (sys.version_info < (3, 11)) or None)'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable .
+	-$(BIN)/prelect models install --quiet moonshine speakers
 	@touch $@
 
 .venv/developing: .venv/installed
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	PRELECT_CACHE=.cache/tests $(BIN)/prelect models install --quiet moonshine speakers
 	@touch $@
 
 run: .venv/installed

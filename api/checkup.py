@@ -23,10 +23,13 @@ from adaptation.collection.web.transport import CERTIFICATE_VARIABLES
 from adaptation.errors import PrelectError
 from adaptation.support.files import cache_folder, packaged
 from recognizer.engines import check_engines
-from recognizer.engines.moonshine.files import model_folder
+from recognizer.engines.moonshine.files import find_model
+from recognizer.weights import WEIGHTS
+from recognizer.weights.installing import is_intact
 
 _EXTRAS = {
     "ocr": ("rapidocr", "scanned slides are not read"),
+    "onnx-asr": ("onnx_asr", "Parakeet cannot give drafts"),
     "zim": ("libzim", "offline Wikipedias cannot be searched"),
     "cluster": ("celery", "the service runs on one machine only"),
 }
@@ -69,7 +72,7 @@ def engine_findings(specs: Sequence[str]) -> Iterator[Finding]:
 
 def _describe(engine: str) -> str:
     if engine == "moonshine":
-        return f"moonshine {model_folder().name.removesuffix('-en')}, for English"
+        return f"moonshine {find_model()[0]}, for English"
     if engine == "sphinx":
         packaged("pocketsphinx", "model/en-us/en-us.lm.bin")
         return "sphinx, for English"
@@ -79,6 +82,17 @@ def _describe(engine: str) -> str:
 def _failed(topic: str, error: PrelectError) -> Finding:
     cause, _, remedy = str(error).partition("; ")
     return Finding("fault", topic, cause, remedy)
+
+
+def weight_findings() -> Iterator[Finding]:
+    for weights in WEIGHTS.values():
+        remedy = f"prelect models install {weights.name}"
+        if not weights.find():
+            yield Finding("note", "weights", f"{weights.purpose}, is not installed", remedy)
+        elif not is_intact(weights):
+            yield Finding("fault", "weights", f"{weights.purpose}, is damaged", remedy)
+        else:
+            yield Finding("ok", "weights", f"{weights.purpose}, is installed")
 
 
 def extra_findings() -> Iterator[Finding]:
@@ -98,7 +112,7 @@ def cache_finding() -> Finding:
         return Finding(
             "fault", "cache", f"{folder} cannot be written ({error.strerror})", "set PRELECT_CACHE to another"
         )
-    return Finding("ok", "cache", f"{folder} holds {size / 1e6:,.0f} MB, and can be deleted at any time")
+    return Finding("ok", "cache", f"{folder} holds {size / 1e6:,.0f} MB of installed and converted models")
 
 
 def contact_finding(contact: str) -> Finding:

@@ -22,7 +22,7 @@ MANIFEST = "manifest.json"
 
 
 def cache_folder() -> Path:
-    """Where converted models are kept. Anything in it can be made again."""
+    """Where installed weights and converted models are kept. Anything in it can be fetched or made again."""
     return Path(os.environ.get("PRELECT_CACHE") or platformdirs.user_cache_dir("prelect"))
 
 

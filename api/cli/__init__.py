@@ -16,6 +16,7 @@ from api.cli import (
     extract,
     live,
     lm,
+    models,
     opencast,
     serve,
     timetable,
@@ -47,6 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         administer,
         timetable,
         opencast,
+        models,
         doctor,
     ):
         module.register(commands)

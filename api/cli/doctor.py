@@ -35,6 +35,7 @@ def run(options: Options, console: Console) -> None:
     faults = 0
     for finding in chain(
         checkup.engine_findings(options.engines or ()),
+        checkup.weight_findings(),
         checkup.extra_findings(),
         [checkup.cache_finding(), checkup.contact_finding(contact)],
         checkup.proxy_findings(),
