@@ -9,7 +9,9 @@ from typing import Any
 from wordfreq import word_frequency
 
 from adaptation.model.folder import LectureModel, Term, WordEntry
+from adaptation.ngram.lookup import LoadedArpa, Lookup, SortedArpa
 from adaptation.ngram.queries import load_kenlm
+from adaptation.support.files import checksum
 from adaptation.text.languages import languages, profile_for
 from adaptation.text.normalizer import Normalizer
 from recognizer.biasing.unigrams import Unigrams
@@ -91,10 +93,20 @@ class Lecture:
 
     @cached_property
     def ngrams(self) -> Any:
-        """None without a model."""
+        """Loaded into KenLM, for rescoring whole lattices. None without a model."""
         if self._base:
             return self._base.ngrams
         return load_kenlm(self.model.arpa) if self.model else None
+
+    @cached_property
+    def lookup(self) -> Lookup | None:
+        """The n-grams for a few thousand queries. A file that someone has edited may not be sorted any more."""
+        if self._base:
+            return self._base.lookup
+        if not self.model:
+            return None
+        arpa, written = self.model.arpa, self.model.manifest.get("checksums") or {}
+        return SortedArpa(arpa) if checksum(arpa) == written.get(arpa.name) else LoadedArpa(arpa)
 
     @cached_property
     def normalizer(self) -> Normalizer:

@@ -7,11 +7,12 @@ if the word ends otherwise.
 import math
 import re
 from collections import defaultdict
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-import kenlm
 import numpy as np
 
+from adaptation.ngram.lookup import Lookup
 from adaptation.support.arrays import Floats, Ints
 from recognizer.biasing.rewards import Rewards, Weights
 from recognizer.biasing.unigrams import Unigrams, starting
@@ -22,7 +23,7 @@ _JOINERS = (b" ", b"-")
 
 
 class State(NamedTuple):
-    context: Any  # KenLM's, after the finished words
+    context: Any  # the n-gram model's, after the finished words
     earned: float  # by the finished words
     letters: bytes = b""  # of the word under way
     # A term that the decoder may be writing as several words: its letters so far, and what was earned before them.
@@ -31,6 +32,7 @@ class State(NamedTuple):
     said: tuple[str, ...] = ()  # the finished words
 
 
+@lru_cache(maxsize=1 << 14)
 def _text(letters: bytes) -> str:
     return letters.decode(errors="ignore").lower().replace("’", "'").lstrip("'")
 
@@ -55,11 +57,9 @@ class Spellings:
 
 
 class Fusion:
-    def __init__(self, spellings: Spellings, rewards: Rewards, ngrams: Any, weights: Weights) -> None:
+    def __init__(self, spellings: Spellings, rewards: Rewards, ngrams: Lookup | None, weights: Weights) -> None:
         self.spellings, self._rewards, self._ngrams, self._weights = spellings, rewards, ngrams, weights
-        self._opening = kenlm.State()
-        if ngrams:
-            ngrams.BeginSentenceWrite(self._opening)
+        self._opening = ngrams.opening if ngrams else None
         self._starts = np.zeros(len(spellings.runs), np.float32)
         if len(openers := spellings.openers):
             self._starts[openers[:, 3]] = rewards.prefixes(openers[:, :2], openers[:, 2])
@@ -69,8 +69,10 @@ class Fusion:
         return State(self._opening, 0.0)
 
     def hints(self, state: State) -> Floats:
-        hints = self.spellings.ends_word * np.float32(self._rewards.whole(_text(state.letters))) + self._starts
-        if self._rewards.terms_starting(_text(state.letters)):
+        letters = _text(state.letters)
+        hints = self.spellings.ends_word * np.float32(self._rewards.whole(letters))
+        hints += self._starts
+        if self._rewards.terms_starting(letters):
             if state.letters not in self._continuations:
                 self._continuations[state.letters] = self._find_continuations(state.letters)
             tokens, rewards = self._continuations[state.letters]
@@ -91,9 +93,8 @@ class Fusion:
         if word:
             reward = self._word_reward(word, state.said)
             if self._ngrams:
-                context = kenlm.State()
-                logprob = self._ngrams.BaseScore(state.context, word, context) * math.log(10)
-                reward = self._with_ngrams(word, reward, logprob)
+                logprob, context = self._ngrams.score(context, word)
+                reward = self._with_ngrams(word, reward, logprob * math.log(10), word in self._ngrams)
             earned += reward
             whole = _text(state.joined + state.letters)
             if state.joined and (terms := self._rewards.terms_starting(whole)):
@@ -114,9 +115,9 @@ class Fusion:
             return 0.0
         return self._rewards.whole(self._rewards.stem(word) or word) * self._weights.again ** said.count(word)
 
-    def _with_ngrams(self, word: str, reward: float, logprob: float) -> float:
+    def _with_ngrams(self, word: str, reward: float, logprob: float, known: bool) -> float:
         weights, rewards = self._weights, self._rewards
-        if word not in self._ngrams:
+        if not known:
             logprob = max(weights.unknown, math.log(rewards.probability(word) + 1e-30))
         elif reward:
             gain = min(max(logprob - math.log(rewards.probability(word)), 0), weights.most_context)
