@@ -19,6 +19,7 @@ _BLOCK = 10 * SAMPLE_RATE
 _OPTIONS = {"protocol_whitelist": "none"}
 _SHORTEST_GAP: Seconds = 0.25  # a smaller jump in the timestamps is rounding
 _LONGEST_GAP: Seconds = limits.MOST_GAPS  # and a larger one is damage
+_JOINED: Seconds = 0.5
 _SUSPECT_GAPS: Seconds = 60  # with this much, the rest of the file is surveyed before more silence is made
 
 
@@ -96,7 +97,7 @@ class Recording:
     def _samples(self) -> Iterator[Floats]:
         count, gaps = 0, 0.0
         shape, resampler = None, av.AudioResampler("fltp", rate=SAMPLE_RATE)
-        for time, frame in self._frames():
+        for time, frame in _joined(self._frames()):
             gap = round(time * SAMPLE_RATE) - count
             parts = []
             if _SHORTEST_GAP < gap / SAMPLE_RATE < _LONGEST_GAP:
@@ -146,6 +147,22 @@ class Recording:
             raise self._unreadable()
         if damaged or self.decoded < 0.9 * expected - 1:
             self.warnings.append(f"{self.path} is damaged or cut short; its readable {self.decoded:.0f} s were used")
+
+
+def _joined(frames: Iterator[tuple[Seconds, av.AudioFrame]]) -> Iterator[tuple[Seconds, av.AudioFrame]]:
+    """Frames of one kind that follow each other as one, since converting a frame costs more than decoding it."""
+    queue, start, shape = av.AudioFifo(), 0.0, None
+    for time, frame in frames:
+        held = queue.samples / (frame.sample_rate or 1)
+        changed = shape != (shape := (frame.format.name, frame.layout.name, frame.sample_rate))
+        if changed or held >= _JOINED or time - start - held > _SHORTEST_GAP:
+            if whole := queue.read():
+                yield start, whole
+            queue, start = av.AudioFifo() if changed else queue, time
+        frame.pts = None
+        queue.write(frame)
+    if whole := queue.read():
+        yield start, whole
 
 
 def pcm16(samples: Floats) -> npt.NDArray[np.int16]:

@@ -1,4 +1,4 @@
-"""Segmentation a stream of samples into stretches of speech, at its most confident pauses."""
+"""Cutting a stream of samples into stretches of speech, at its most confident pauses."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
