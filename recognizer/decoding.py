@@ -1,21 +1,21 @@
 """One engine's result on one channel, which each step takes and gives anew."""
 
-from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Self
 
 from adaptation.progress import Progress, Reporter
+from recognizer.audio.segments import Segment
 from recognizer.audio.speech import Speech
 from recognizer.biasing.bias import Bias, Voice
 from recognizer.biasing.boosts import Boosts
 from recognizer.engines import Kind
-from recognizer.engines.base import Engine, Punctuator
+from recognizer.engines.base import BeamDecoder, Engine, Punctuator
 from recognizer.journal import Journal, digest
 from recognizer.lattice.confidence import words_of
 from recognizer.lattice.graph import Lattice
 from recognizer.lattice.network import Network, confusion_network
+from recognizer.parallel import in_batches, in_parallel
 from recognizer.transcript import Word
 
 
@@ -63,31 +63,31 @@ class Decoding:
         return replace(self.bias, boost=boost, voice=self.voices.get(self.context.speakers[number]))
 
     def decoded(self, numbers: Iterable[int], stage: str) -> Self:
-        """With these segments decoded. Only a few are read ahead, so memory does not grow with the recording."""
+        """With these segments decoded."""
         context, engine = self.context, self.engine
         keys, networks = dict(self.keys), dict(self.networks)
-        pending: deque[tuple[int, Future[Lattice] | None]] = deque()
 
-        def finish(number: int, search: Future[Lattice] | None) -> None:
-            if search:
-                context.journal[keys[number]] = search.result()
-            networks[number] = self._network(context.journal[keys[number]])
-            done = round(context.speech.utterances[number].end)
-            context.report(Progress(stage, done, round(context.speech.duration)))
-
-        pool = ThreadPoolExecutor(engine.parallel)
-        try:
-            for number in numbers:
-                segment, bias = context.speech.load(number, self.rank), self.bias_of(number)
+        def missing(batch: Sequence[int]) -> list[tuple[int, Segment, Bias]]:
+            tasks = [(number, context.speech.load(number, self.rank), self.bias_of(number)) for number in batch]
+            for number, segment, bias in tasks:
                 sound = segment.start, segment.skips, segment.samples.tobytes()
-                keys[number] = key = digest(engine.identity, bias.identity, *sound)
-                pending.append((number, None if key in context.journal else pool.submit(engine.decode, segment, bias)))
-                if len(pending) >= 2 * engine.parallel:
-                    finish(*pending.popleft())
-            while pending:
-                finish(*pending.popleft())
-        finally:
-            pool.shutdown(cancel_futures=True)
+                keys[number] = digest(engine.identity, bias.identity, *sound)
+            return [task for task in tasks if keys[task[0]] not in context.journal]
+
+        def decode(tasks: Sequence[tuple[int, Segment, Bias]]) -> dict[int, Lattice]:
+            if not isinstance(engine, BeamDecoder):
+                return {number: engine.decode(segment, bias) for number, segment, bias in tasks}
+            found = engine.search([(segment, bias) for _, segment, bias in tasks])
+            return {number: lattice for (number, *_), lattice in zip(tasks, found, strict=True)}
+
+        batches = in_batches(list(numbers), engine.batch if isinstance(engine, BeamDecoder) else 1, engine.parallel)
+        for batch, lattices in zip(batches, in_parallel(decode, map(missing, batches), engine.parallel), strict=True):
+            for number in batch:
+                if number in lattices:
+                    context.journal[keys[number]] = lattices[number]
+                networks[number] = self._network(context.journal[keys[number]])
+            done = round(context.speech.utterances[batch[-1]].end)
+            context.report(Progress(stage, done, round(context.speech.duration)))
         return replace(self, keys=keys, networks=networks)
 
     def rescored(self, how: str, change: Callable[[int, Lattice], Lattice], numbers: Iterable[int]) -> Self:

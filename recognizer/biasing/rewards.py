@@ -37,6 +37,10 @@ class Weights:
     early: float = 0.8  # how much of a word's reward its letters earn before it is complete
     joined: float = 0.8  # what a term keeps of its reward when it is written as several words
 
+    @property
+    def usual_boost(self) -> Boost:
+        return Boost(self.slides, self.documents)
+
 
 class Rewards:
     def __init__(self, unigrams: Unigrams, boost: Boost, weights: Weights) -> None:

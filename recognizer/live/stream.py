@@ -144,7 +144,7 @@ class LiveStream:
             found = engine.detect_language(segment.samples) or {"en": 1}
             self._bias = replace(self._bias, language=max(found, key=found.__getitem__))
         bias = self._bias
-        network = confusion_network(engine.search(segment, bias, width), consensus=width != 1)
+        network = confusion_network(engine.search([(segment, bias)], width)[0], consensus=width != 1)
         if not bias.lecture:
             return tidied(rejoined(words_of(network, engine.calibration)), bias.language)
         corrector, speller = _correctors(bias.lecture)

@@ -1,6 +1,5 @@
 """Beam search over a decoder that advances one token at a time."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -11,10 +10,7 @@ from recognizer.search.hypothesis import Hypothesis, Place
 from recognizer.search.loops import find_loop
 from recognizer.search.pieces import Pieces
 from recognizer.search.recombination import Meetings
-
-# Takes each hypothesis's latest token and the row of the previous step that it continues.
-# Gives log probabilities (hypotheses, tokens) and attention over the audio (hypotheses, frames).
-Step = Callable[[Sequence[int], Sequence[int]], tuple[Floats, Floats]]
+from recognizer.search.steps import Question, Searching
 
 
 class Scorer(Protocol):
@@ -23,7 +19,7 @@ class Scorer(Protocol):
     def start(self) -> Any: ...
 
     def hints(self, state: Any) -> Floats:
-        """A quick estimate of what each token would add, so that unlikely but promising ones are tried."""
+        """A new array that estimates what each token would add, so that unlikely but promising ones are tried."""
 
     def advance(self, state: Any, token: int) -> tuple[Any, float]:
         """The state after the token, and everything added so far."""
@@ -46,17 +42,17 @@ class Search:
 
 
 def beam_search(
-    step: Step, pieces: Pieces, scorer: Scorer | None, search: Search, most_tokens: int, spoken: Floats | None = None
-) -> list[Hypothesis]:
+    pieces: Pieces, scorer: Scorer | None, search: Search, most_tokens: int, spoken: Floats | None = None
+) -> Searching[list[Hypothesis]]:
     """Hypotheses that end with the end token, best first. `spoken` has the seconds of speech before each frame."""
     for token in pieces.prompt[:-1]:
-        step([token], [0])
+        yield Question([token], [0])
     root = Hypothesis(pieces.prompt[-1], None, 0, np.zeros(0), 0, Place(), scorer.start() if scorer else None)
     live, length = [(0, root)], 0  # each with the row that it continues
     ended: list[Hypothesis] = []
     meetings = Meetings(pieces, search.history, search.near)
     while live:
-        logprobs, attention = step([hypothesis.token for _, hypothesis in live], [row for row, _ in live])
+        logprobs, attention = yield Question([hypothesis.token for _, hypothesis in live], [row for row, _ in live])
         logprobs = logprobs[:, : len(pieces.texts)]  # the output layer may be padded
         logprobs[:, pieces.unspeakable] = -np.inf
         options = [
@@ -97,16 +93,18 @@ def _extend(
 ) -> list[Hypothesis]:
     place = old.place.after(attention)
     stall = search.stall_cost * max(0, place.stalled - search.stall_after)
-    promise = logprobs + scorer.hints(old.state) if scorer else logprobs.copy()
+    promise = scorer.hints(old.state) if scorer else np.zeros_like(logprobs)
+    promise += logprobs
+    favourite = int(logprobs.argmax())
     loop = find_loop(old, pieces, spoken)
     looping, complete = loop or (None, False)
     if loop:
         promise[looping] -= search.loop_cost
-    if not complete and logprobs[pieces.end] < logprobs.max() - search.end_margin - stall:
+    if not complete and logprobs[pieces.end] < logprobs[favourite] - search.end_margin - stall:
         promise[pieces.end] = -np.inf
     near = np.flatnonzero(promise > promise.max() - search.margin)
     longer = []
-    tried = [*near[np.argsort(-promise[near])[: search.candidates]].tolist(), int(logprobs.argmax())]
+    tried = [*near[np.argsort(-promise[near])[: search.candidates]].tolist(), favourite]
     if promise[pieces.end] > -np.inf:
         tried.append(pieces.end)
     for token in [pieces.end] if must_end else dict.fromkeys(tried):

@@ -42,7 +42,7 @@ def test_terms_are_spelled_as_on_the_slides(heard, spelled):
     ]
     counts = ("apart", 1, 1e-4), ("civilisation", 2, 3e-6), ("civilization", 0, 9e-6)
     entries = [WordEntry(word, word, count, 0, 0, general, "") for word, count, general in counts]
-    model = SimpleNamespace(language="en", terms=terms, entries=entries)
+    model = SimpleNamespace(slides=[], language="en", terms=terms, entries=entries)
     words = Speller(Lecture(model)).respell(timed(heard).words)
     assert " ".join(word.text for word in words) == spelled
     assert (words[0].start, words[-1].end) == (0, timed(heard).words[-1].end)

@@ -8,7 +8,6 @@ from scipy.signal import resample_poly
 from adaptation import PrelectError
 from benchmarks.rooms import write_wav
 from recognizer import Plan, Word, transcribe
-from recognizer.audio.segments import Segment
 from recognizer.biasing.bias import Boost
 from recognizer.biasing.boosts import Boosts
 from recognizer.biasing.lecture import Lecture
@@ -126,17 +125,18 @@ def test_an_interrupted_run_resumes(tmp_path, speech, example_model, monkeypatch
         write_wav(tmp_path / "long.wav", np.pad(speech[:135_000].reshape(3, -1), ((0, 0), (0, 50_000))).ravel()),
         tmp_path / "journal",
     )
-    decoded, decode = [], MoonshineEngine.decode
+    decoded, search = [], MoonshineEngine.search
 
-    def counted(engine, segment: Segment, boost):
-        decoded.append(segment.start)
-        return decode(engine, segment, boost)
+    def counted(engine, tasks):
+        decoded.extend(segment.start for segment, _ in tasks)
+        return search(engine, tasks)
 
     def stop(progress):
         if progress.stage == "transcribing" and progress.done > 6:
             raise Stop
 
-    monkeypatch.setattr(MoonshineEngine, "decode", counted)
+    monkeypatch.setattr(MoonshineEngine, "search", counted)
+    monkeypatch.setattr("recognizer.engines.neural._MOST_SEGMENTS", 1)
     whole, count = transcribe(path, example_model, threads=1), len(decoded)
     with pytest.raises(Stop):
         transcribe(path, example_model, threads=1, journal=journal, report=stop)

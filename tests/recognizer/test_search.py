@@ -12,9 +12,12 @@ from recognizer.biasing.rewards import Rewards, Weights
 from recognizer.biasing.unigrams import Unigrams, starting
 from recognizer.lattice.graph import Scales
 from recognizer.lattice.network import confusion_network
-from recognizer.search.beam import Search, beam_search
+from recognizer.search import beam
+from recognizer.search.beam import Search
+from recognizer.search.forced import forced_scores
 from recognizer.search.fusion import Fusion, Spellings
 from recognizer.search.pieces import Pieces
+from recognizer.search.steps import run_together
 from recognizer.search.timing import align
 from recognizer.search.word_graph import word_lattice
 
@@ -26,15 +29,20 @@ def decoder(probabilities, frame=lambda length: 10 * length):
     """A step function from `probabilities(tokens so far)`, whose attention lies at `frame(number of tokens)`."""
     histories = [None]
 
-    def step(tokens, parents):
+    def step(questions):
+        tokens, parents = questions[0]
         histories[:] = [
             () if histories[row] is None else (*histories[row], token)
             for token, row in zip(tokens, parents, strict=True)
         ]
         attention = np.array([np.exp(-np.abs(np.arange(900) - frame(len(history)))) for history in histories])
-        return np.log([np.maximum(probabilities(history), 1e-12) for history in histories]), attention
+        return {0: (np.log([np.maximum(probabilities(history), 1e-12) for history in histories]), attention)}
 
     return step
+
+
+def beam_search(step, *arguments):
+    return run_together([beam.beam_search(*arguments)], step)[0]
 
 
 def spelled(hypothesis):
@@ -53,7 +61,7 @@ def rewards(lecture):
 
 @pytest.fixture(scope="module")
 def fusion(lecture, rewards):
-    return Fusion(Spellings(PIECES, lecture.unigrams), rewards, lecture.ngrams, Weights())
+    return Fusion(Spellings(PIECES, lecture.unigrams), rewards, lecture.lookup, Weights())
 
 
 def scores(fusion, *texts):
@@ -200,3 +208,14 @@ def test_a_lesser_form_of_a_slide_word_earns_no_more_than_that_word():
     entries = [WordEntry(word, word, count, 0, 0, general, "") for word, count, general in rows]
     earned = Rewards(Unigrams(entries, profile_for("en")), Boost(0.04, 0.12), Weights()).whole
     assert earned("archaeologies") < 1.1 * earned("archaeology") < earned("autoencoder") / 2
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_forced_readings_get_the_product_of_their_tokens(seed):
+    def probabilities(history):
+        return np.random.default_rng([seed, *history]).dirichlet(np.ones(len(TEXTS)))
+
+    rng = np.random.default_rng(seed)
+    readings = [rng.integers(2, 4, rng.integers(1, 6)).tolist() for _ in range(8)]
+    wanted = [sum(np.log(probabilities(tokens[:at])[token]) for at, token in enumerate(tokens)) for tokens in readings]
+    assert run_together([forced_scores((0,), readings)], decoder(probabilities))[0] == pytest.approx(wanted)
