@@ -1,8 +1,6 @@
 """ONNX Runtime sessions."""
 
 import os
-from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,24 +8,19 @@ if TYPE_CHECKING:
     import onnxruntime
 
 
-def open_session(model: Path, threads: int = 1) -> "onnxruntime.InferenceSession":
+def open_session(model: Path, threads: int = 1, large: bool = True) -> "onnxruntime.InferenceSession":
+    """A graph that is not `large` is one of many, so it keeps neither memory nor busy threads between its runs."""
     import onnxruntime  # a server needs only the number of cores from here
 
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = threads
     options.inter_op_num_threads = 1
     options.log_severity_level = 3
+    options.enable_mem_pattern = False  # shapes change from run to run
+    options.enable_cpu_mem_arena = large
+    options.add_session_config_entry("session.force_spinning_stop", "1")
     return onnxruntime.InferenceSession(str(model), options, providers=["CPUExecutionProvider"])
 
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@cache
-def weight_type() -> str:
-    """Signed bytes multiply faster, to the same result; but x86 processors without VNNI saturate on them."""
-    with suppress(OSError), Path("/proc/cpuinfo").open() as lines:
-        if "_vnni" in next((line for line in lines if line.startswith("flags")), ""):
-            return "int8"
-    return "uint8"

@@ -13,6 +13,8 @@ from recognizer.lattice.graph import Lattice, Link
 from recognizer.lattice.network import Network
 from recognizer.transcript import Word
 
+_WIDE = 768  # a narrower model's products are too small to share among threads
+
 Example = tuple[Segment, Sequence[Word]]
 
 
@@ -20,6 +22,15 @@ Example = tuple[Segment, Sequence[Word]]
 class Hardware:
     threads: int = 1
     device: str = "cpu"
+    segments: int = 1 << 30  # about how many there are to decode
+
+    def divided(self, width: int) -> tuple[int, int]:
+        """How many segments go at once, and with how many threads each, for a model of this width.
+
+        Threads work best on segments of their own. They share one only if there are too few, and the model is large.
+        """
+        lanes = max(1, min(self.threads, self.segments))
+        return (lanes, self.threads // lanes) if width >= _WIDE else (self.threads, 1)
 
 
 class Engine(Protocol):
@@ -69,8 +80,15 @@ class Rescorer(Protocol):
 class BeamDecoder(Engine, Protocol):
     """A neural decoder. It has a language model of its own, and the bias is fused into its beam search."""
 
-    def search(self, segment: Segment, bias: Bias, width: int | None) -> Lattice:
-        """`decode` with a beam of at most this width."""
+    @property
+    def batch(self) -> int:
+        """How many segments it best takes at once. Their results do not depend on each other."""
+
+    def search(self, tasks: Sequence[tuple[Segment, Bias]], width: int | None = None) -> list[Lattice]:
+        """`decode` for several segments, with a beam of at most this width."""
+
+    def score(self, tasks: Sequence[tuple[Segment, Sequence[str]]], language: str | None) -> list[list[float]]:
+        """For each segment, the decoder's log probability that it starts with each of these texts."""
 
 
 @runtime_checkable

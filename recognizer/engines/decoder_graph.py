@@ -1,19 +1,20 @@
-"""A transformer decoder, rebuilt from its weights as two graphs that suit beam search.
+"""A transformer decoder, rebuilt from its weights as graphs that suit beam search.
 
-The memory graph turns the encoder's output into each layer's keys and values, once a segment. The step graph advances
-all hypotheses by one token; they share that memory, and its attention over the audio is an output, for word times.
+Attention differs from segment to segment, and `attention.py` computes it. Each graph here is a stage between two
+attentions, which takes the hypotheses of many segments at once, so that its weights are read once for all of them.
 """
 
+import json
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 
 from adaptation.support.arrays import Floats
 from recognizer.engines.graph import Graph
-from recognizer.runtime import weight_type
 
-_INT64 = 7  # in ONNX's numbering of types
+_BALANCE = 0.5  # the strength that brings the log probabilities nearest to those in full precision
 
 
 @dataclass(frozen=True)
@@ -49,146 +50,87 @@ class Layer:
 @dataclass(frozen=True)
 class DecoderWeights:
     embedding: Floats  # tokens by width; also the output projection
-    layers: tuple[Layer, ...]
+    layers: Iterable[Layer]  # read one at a time, since a large model's do not fit in memory together
     norm: Norm
     heads: int
     # A learned vector for each position; or, in one dimension, the radians a position of each rotated pair in a head.
     positions: Floats
     aligned_heads: list[int] | None = None  # those that follow the audio, counted through the layers; None: all
 
-    @property
-    def width(self) -> int:
-        return int(self.embedding.shape[1])
 
-    @property
-    def head_width(self) -> int:
-        return self.width // self.heads
-
-
-def memory_graph(weights: DecoderWeights) -> Graph:
-    """Out: for each layer, keys (heads, head width, frames) and values (heads, frames, head width).
-
-    Every step reads them all, so they are bytes, each column with a scale of its own. Columns are centred: the keys'
-    means change no attention, and the values' are added again.
-    """
-    graph, heads, head_width = Graph(), weights.heads, weights.head_width
-    audio, zero = graph.input("audio", ["frames", weights.width]), _zero()
-    for number, layer in enumerate(weights.layers):
-        for name, linear, axes in (("key", layer.cross.key, [1, 2, 0]), ("value", layer.cross.value, [1, 0, 2])):
-            projected = graph.linear(audio, linear.weight, linear.bias)
-            mean = graph("ReduceMean", projected, axes=[0], keepdims=0)
-            centred = graph("Sub", projected, mean)
-            scale = graph(
-                "Add", graph("Div", graph("ReduceMax", graph("Abs", centred), axes=[0], keepdims=0), 127.0), 1e-9
-            )
-            steps = graph("QuantizeLinear", graph("Div", centred, scale), 1.0, zero)
-            split = graph("Transpose", graph("Reshape", steps, [-1, heads, head_width]), perm=axes)
-            graph.output(f"audio_{name}{number}", split, weight_type())
-            graph.output(f"audio_{name}_scale{number}", scale)
-        graph.output(f"audio_value_mean{number}", mean)
-    return graph
+def side_by_side(*linears: Linear) -> Linear:
+    """One product that gives the outputs of all."""
+    weight = np.hstack([linear.weight for linear in linears])
+    if all(linear.bias is None for linear in linears):
+        return Linear(weight)
+    biases = (np.zeros(linear.weight.shape[1]) if linear.bias is None else linear.bias for linear in linears)
+    return Linear(weight, np.concatenate(list(biases)))
 
 
-def _zero() -> Any:
-    return np.array(128 * (weight_type() == "uint8"), weight_type())
+def balanced(norm: Norm, linears: Sequence[Linear], strength: float) -> tuple[Norm, list[Linear]]:
+    """The same products, with inputs that suit eight bits: a channel that has small weights is made smaller itself."""
+    power = sum(np.einsum("io,io->i", linear.weight, linear.weight) for linear in linears)
+    factor = (np.sqrt(power / (np.mean(power) + 1e-30)) + 1e-6) ** strength
+    scaled = Norm(norm.scale * factor, None if norm.bias is None else norm.bias * factor)
+    return scaled, [Linear(linear.weight / factor[:, None], linear.bias) for linear in linears]
 
 
-def step_graph(weights: DecoderWeights) -> Graph:
-    """Out: log probabilities (beam, tokens), attention (beam, frames), then each layer's keys and values so far."""
-    return _Step(weights).build()
+def normalized(graph: Graph, state: str, norm: Norm) -> str:
+    parameters = [norm.scale] if norm.bias is None else [norm.scale, norm.bias]
+    return graph("LayerNormalization", state, *parameters, axis=-1, epsilon=1e-5)
 
 
-class _Step:
-    def __init__(self, weights: DecoderWeights) -> None:
-        self.weights = weights
+def write_decoder(weights: DecoderWeights, folder: Path) -> None:
+    """For each layer, a graph from the encoder's output to its keys and values, and two stages; then a last stage."""
+    width, count = weights.embedding.shape[1], 0
+    stage = _Stage(width, None)
+    for count, layer in enumerate(weights.layers, 1):
+        memory, both = Graph(), side_by_side(layer.cross.key, layer.cross.value)
+        memory.output("memory", memory.linear(memory.input("audio", ["frames", width]), both.weight, both.bias))
+        memory.save(folder / f"memory{count - 1}.onnx")
+        asked = side_by_side(layer.own.query, layer.own.key, layer.own.value)
+        stage.save(stage.project(layer.own.norm, asked), folder / f"stage{2 * count - 2}.onnx")
+        stage = _Stage(width, layer.own.out)
+        stage.save(stage.project(layer.cross.norm, layer.cross.query), folder / f"stage{2 * count - 1}.onnx")
+        stage = _Stage(width, layer.cross.out)
+        stage.feed_forward(layer)
+    logits = stage.project(weights.norm, Linear(weights.embedding.T))
+    stage.save(stage.graph("LogSoftmax", logits, axis=-1), folder / f"stage{2 * count}.onnx")
+    np.save(folder / "embedding.npy", weights.embedding.astype(np.float32, copy=False))
+    np.save(folder / "positions.npy", weights.positions.astype(np.float32))
+    aligned = weights.aligned_heads or list(range(weights.heads * count))
+    (folder / "decoder.json").write_text(json.dumps({"layers": count, "heads": weights.heads, "aligned": aligned}))
+
+
+class _Stage:
+    """In: each hypothesis's state, and what the attention before gave. Out: its state, and what the next one needs."""
+
+    def __init__(self, width: int, out: Linear | None) -> None:
         self.graph = graph = Graph()
-        self.tokens = graph.input("tokens", ["beam"], "int64")
-        self.parents = graph.input("parents", ["beam"], "int64")  # which row of the past each one continues
-        self.position = graph.input("position", [1])
-        self.rotary = weights.positions.ndim == 1
-        if self.rotary:
-            pairs = np.pad(weights.positions, (0, weights.head_width // 2 - len(weights.positions)))
-            angles = graph("Mul", self.position, np.repeat(pairs, 2))
-            self.cos = graph("Cos", angles)
-            self.sin = graph("Mul", graph("Sin", angles), np.tile([-1.0, 1.0], len(pairs)))
-        self.past: dict[str, str] = {}
-        self.attention: list[str] = []
-        self.aligned = weights.aligned_heads or range(weights.heads * len(weights.layers))
+        self.state = graph.input("state", ["rows", width])
+        if out:
+            self.state = graph("Add", self.state, self.linear(graph.input("attended", ["rows", width]), out))
+        else:
+            self.state = graph("Identity", self.state)
 
-    def build(self) -> Graph:
-        graph, weights = self.graph, self.weights
-        state = graph("Gather", weights.embedding, self.tokens)
-        if not self.rotary:
-            state = graph("Add", state, graph("Gather", weights.positions, graph("Cast", self.position, to=_INT64)))
-        for number, layer in enumerate(weights.layers):
-            state = graph("Add", state, self.attend_to_tokens(state, layer.own, number))
-            state = graph("Add", state, self.attend_to_audio(state, layer.cross, number))
-            state = graph("Add", state, self.feed_forward(state, layer))
-        logits = self.linear(self.norm(state, weights.norm), Linear(weights.embedding.T))
-        graph.output("logprobs", graph("LogSoftmax", logits, axis=-1))
-        summed = graph("ReduceSum", graph("Concat", *self.attention, axis=0), [0], keepdims=0)
-        graph.output("attention", graph("Div", summed, float(len(self.aligned))))
-        for name, value in self.past.items():
-            graph.output(f"next_{name}", value)
-        return graph
+    def linear(self, value: str, linear: Linear) -> str:
+        return self.graph.row_linear(value, linear.weight, linear.bias)
 
-    def norm(self, state: str, norm: Norm) -> str:
-        parameters = [norm.scale] if norm.bias is None else [norm.scale, norm.bias]
-        return self.graph("LayerNormalization", state, *parameters, axis=-1, epsilon=1e-5)
+    def project(self, norm: Norm, linear: Linear) -> str:
+        norm, (linear,) = balanced(norm, [linear], _BALANCE)
+        return self.linear(normalized(self.graph, self.state, norm), linear)
 
-    def linear(self, state: str, linear: Linear) -> str:
-        return self.graph.linear(state, linear.weight, linear.bias)
-
-    def rotate(self, heads: str) -> str:
-        if not self.rotary:
-            return heads
-        graph = self.graph
-        swapped = graph("Gather", heads, np.arange(self.weights.head_width) ^ 1, axis=3)
-        return graph("Add", graph("Mul", heads, self.cos), graph("Mul", swapped, self.sin))
-
-    def remember(self, name: str, latest: str) -> str:
-        past = self.graph.input(name, ["earlier_beam", self.weights.heads, "length", self.weights.head_width])
-        self.past[name] = self.graph("Concat", self.graph("Gather", past, self.parents), latest, axis=2)
-        return self.past[name]
-
-    def softmax(self, query: str, keys: str) -> str:
-        scores = self.graph("Mul", self.graph("MatMul", query, keys), self.weights.head_width**-0.5)
-        return self.graph("Softmax", scores, axis=-1)
-
-    def attend_to_tokens(self, state: str, attention: Attention, number: int) -> str:
-        graph, normed = self.graph, self.norm(state, attention.norm)
-        query, key, value = (
-            graph("Reshape", self.linear(normed, linear), [-1, self.weights.heads, 1, self.weights.head_width])
-            for linear in (attention.query, attention.key, attention.value)
-        )
-        keys, values = self.remember(f"past_key{number}", self.rotate(key)), self.remember(f"past_value{number}", value)
-        mixed = graph("MatMul", self.softmax(self.rotate(query), graph("Transpose", keys, perm=[0, 1, 3, 2])), values)
-        return self.linear(graph("Reshape", mixed, [-1, self.weights.width]), attention.out)
-
-    def attend_to_audio(self, state: str, attention: Attention, number: int) -> str:
-        graph, heads, head_width = self.graph, self.weights.heads, self.weights.head_width
-        key_scale, value_scale, value_mean = (
-            graph.input(f"audio_{name}{number}", [self.weights.width])
-            for name in ("key_scale", "value_scale", "value_mean")
-        )
-        keys = graph.input(f"audio_key{number}", [heads, head_width, "frames"], weight_type())
-        values = graph.input(f"audio_value{number}", [heads, "frames", head_width], weight_type())
-        query = graph("Mul", self.linear(self.norm(state, attention.norm), attention.query), key_scale)
-        query = graph("Transpose", graph("Reshape", query, [-1, heads, head_width]), perm=[1, 0, 2])
-        shares = graph("Softmax", graph("DynamicQuantizeMatMul", query, keys, head_width**-0.5, _zero()), axis=-1)
-        if own := [head % heads for head in self.aligned if head // heads == number]:
-            self.attention.append(
-                graph("ReduceSum", shares if len(own) == heads else graph("Gather", shares, own), [0])
-            )
-        mixed = graph("DynamicQuantizeMatMul", shares, values, 1.0, _zero())
-        mixed = graph("Reshape", graph("Transpose", mixed, perm=[1, 0, 2]), [-1, self.weights.width])
-        return self.linear(graph("Add", graph("Mul", mixed, value_scale), value_mean), attention.out)
-
-    def feed_forward(self, state: str, layer: Layer) -> str:
+    def feed_forward(self, layer: Layer) -> None:
         graph, inner = self.graph, len(layer.down.weight)
-        both = self.linear(self.norm(state, layer.norm), layer.up)
+        both = self.project(layer.norm, layer.up)
         if layer.up.weight.shape[1] == inner:
-            return self.linear(graph("Gelu", both), layer.down)
-        gate = graph.columns(both, inner, 2 * inner)
-        gated = graph("Mul", graph.columns(both, 0, inner), graph("Mul", gate, graph("Sigmoid", gate)))
-        return self.linear(gated, layer.down)
+            active = graph("Gelu", both)
+        else:
+            gate = graph.columns(both, inner, 2 * inner)
+            active = graph("Mul", graph.columns(both, 0, inner), graph("Mul", gate, graph("Sigmoid", gate)))
+        self.state = graph("Add", self.state, self.linear(active, layer.down))
+
+    def save(self, projected: str, path: Path) -> None:
+        self.graph.output("next_state", self.state)
+        self.graph.output("projected", projected)
+        self.graph.save(path)

@@ -9,17 +9,22 @@ import onnx
 from onnx import helper, numpy_helper
 
 from adaptation.support.arrays import Floats
-from recognizer.runtime import weight_type
 
-_MICROSOFT = {"DynamicQuantizeMatMul", "Gelu"}
+_MICROSOFT = {"DynamicQuantizeMatMul", "Gelu", "MatMulIntegerToFloat", "MultiHeadAttention", "RotaryEmbedding"}
 
 
-def quantize(weight: Floats) -> tuple[Any, Floats, Any]:
-    """Eight-bit values, and a scale and zero point for each column."""
-    scale = np.maximum(np.abs(weight).max(axis=0) / 127, 1e-12).astype(np.float32)
-    kind = weight_type()
-    zero = 128 * (kind == "uint8")
-    return (np.round(weight / scale) + zero).astype(kind), scale, np.full(len(scale), zero, kind)
+def quantize(weight: Floats) -> tuple[Any, Floats]:
+    """Signed bytes, and a scale for each column.
+
+    Processors without VNNI add each two neighbouring products in 16 bits. No pair's weights exceed 128 together, so
+    that sum cannot overflow, and every processor gives the same result.
+    """
+    largest = np.maximum(weight.max(axis=0), -weight.min(axis=0))
+    for pair in range(0, len(weight) - 1, 2):
+        np.maximum(largest, np.abs(weight[pair] + weight[pair + 1]), out=largest)
+    scale = np.maximum(largest / 127, 1e-12).astype(np.float32)
+    steps = weight / scale
+    return np.ascontiguousarray(np.round(steps, out=steps), np.int8), scale
 
 
 def _type(kind: str) -> int:
@@ -51,6 +56,7 @@ class Graph:
         return name
 
     def __call__(self, operator: str, *operands: Any, **attributes: Any) -> str:
+        """An empty name leaves an optional operand out."""
         names = [operand if isinstance(operand, str) else self.constant(operand) for operand in operands]
         result = f"value{len(self._nodes)}"
         domain = "com.microsoft" if operator in _MICROSOFT else None
@@ -59,7 +65,16 @@ class Graph:
 
     def linear(self, value: str, weight: Floats, bias: Floats | None) -> str:
         """`value @ weight + bias`, in eight bits."""
-        return self("DynamicQuantizeMatMul", value, *quantize(weight), *([] if bias is None else [bias]))
+        return self("DynamicQuantizeMatMul", value, *quantize(weight), *([] if bias is None else ["", bias]))
+
+    def row_linear(self, value: str, weight: Floats, bias: Floats | None) -> str:
+        """The same with a scale for each row, so that no row's result depends on the others."""
+        largest = self("Add", self("ReduceMax", self("Abs", value), axes=[-1]), 1e-12)
+        step, zero = np.float32(1 / 127), np.uint8(128)
+        steps = self("QuantizeLinear", self("Div", value, largest), step, zero)
+        quantized, scale = quantize(weight)
+        product = self("Mul", self("MatMulIntegerToFloat", steps, quantized, step, scale, zero), largest)
+        return product if bias is None else self("Add", product, bias)
 
     def columns(self, value: str, start: int, end: int) -> str:
         return self("Slice", value, [start], [end], [-1])

@@ -1,6 +1,7 @@
 """What the encoder-decoder engines share: one beam search, with the lecture model fused inside it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from weakref import WeakKeyDictionary
@@ -9,23 +10,29 @@ import numpy as np
 
 from adaptation.support.arrays import Floats
 from recognizer.audio.segments import Segment
-from recognizer.biasing.bias import Bias, Boost
+from recognizer.biasing.bias import Bias
 from recognizer.biasing.lecture import Lecture
 from recognizer.biasing.ngrams import FullNgrams
 from recognizer.biasing.rewards import Rewards, Weights
-from recognizer.engines.stepping import StepDecoder
+from recognizer.engines.base import Hardware
+from recognizer.engines.stepping import Memory, StepDecoder, Steps, width_of
 from recognizer.lattice.confidence import NEURAL
 from recognizer.lattice.expansion import rescored
 from recognizer.lattice.graph import Lattice, Link, Scales
 from recognizer.search.beam import Search, beam_search
+from recognizer.search.forced import forced_scores
 from recognizer.search.fusion import Fusion, Spellings
 from recognizer.search.pieces import Pieces
+from recognizer.search.steps import run_together
 from recognizer.search.word_graph import word_lattice
 from recognizer.transcript import Seconds
 
-_SCALES = Scales(sharpness=1.0)
+# Full rewards keep a term in the beam. In the choice among its readings, smaller ones spoil fewer right words.
+_SCALES = Scales(language=0.8, sharpness=1.0)
 _NGRAM_WEIGHT, _NGRAM_PENALTY = 0.1, 0.5  # in rescoring; the second offsets what the first takes from every word
 _MATERIAL = 0.4  # log odds
+_MOST_SEGMENTS, _MOST_MEMORY = 10, 400 << 20  # in one batch; the second in bytes of their keys and values
+_LONGEST: Seconds = 30
 
 
 class NeuralEngine(ABC):
@@ -36,10 +43,14 @@ class NeuralEngine(ABC):
     options = Search()
     weights = Weights()
 
-    def __init__(self, converted: Path, pieces: Pieces, parallel: int) -> None:
-        self._decoder, self._pieces, self.parallel = StepDecoder(converted), pieces, parallel
+    def __init__(self, converted: Path, pieces: Pieces, hardware: Hardware) -> None:
+        self.parallel, threads = hardware.divided(width_of(converted))
+        self._decoder = decoder = StepDecoder(converted, threads)
+        self._pieces = pieces
+        fitting = _MOST_MEMORY // (2 * decoder.layers * decoder.width * round(_LONGEST / self.frame))
+        self.batch = max(1, min(_MOST_SEGMENTS, fitting))
         self.identity = repr((converted.name, self.options, self.weights))
-        self._usual = Boost(self.weights.slides, self.weights.documents)
+        self._usual = self.weights.usual_boost
         self._fusions: WeakKeyDictionary[Lecture, Fusion] = WeakKeyDictionary()  # under the usual boost
 
     @abstractmethod
@@ -60,25 +71,43 @@ class NeuralEngine(ABC):
         if lecture not in self._fusions:
             rewards = Rewards(lecture.unigrams, self._usual, self.weights)
             self._fusions[lecture] = Fusion(
-                Spellings(self._pieces, lecture.unigrams), rewards, lecture.ngrams, self.weights
+                Spellings(self._pieces, lecture.unigrams), rewards, lecture.lookup, self.weights
             )
         usual = self._fusions[lecture]
         if bias.boost == self._usual:
             return usual
         return Fusion(
-            usual.spellings, Rewards(lecture.unigrams, bias.boost, self.weights), lecture.ngrams, self.weights
+            usual.spellings, Rewards(lecture.unigrams, bias.boost, self.weights), lecture.lookup, self.weights
         )
 
     def decode(self, segment: Segment, bias: Bias) -> Lattice:
-        return self.search(segment, bias, None)
+        return self.search([(segment, bias)])[0]
 
-    def search(self, segment: Segment, bias: Bias, width: int | None) -> Lattice:
+    def search(self, tasks: Sequence[tuple[Segment, Bias]], width: int | None = None) -> list[Lattice]:
         options = replace(self.options, width=min(width or self.options.width, self.options.width))
-        frames, pieces = 1 + int(segment.duration / self.frame), self._prompted(bias.language)
-        step = self._decoder.listen(self._encode(segment.samples), frames)
-        most_tokens = min(8 + int(self.most_tokens_a_second * segment.duration), self.most_tokens)
-        ended = beam_search(step, pieces, self._fusion(bias), options, most_tokens, self._spoken(segment, frames))
-        return word_lattice(ended, pieces, segment, self.frame, _SCALES)
+        memories, searches = [self._listen(segment) for segment, _ in tasks], []
+        for (segment, bias), memory in zip(tasks, memories, strict=True):
+            most_tokens = min(8 + int(self.most_tokens_a_second * segment.duration), self.most_tokens)
+            spoken = self._spoken(segment, memory.heard)
+            searches.append(
+                beam_search(self._prompted(bias.language), self._fusion(bias), options, most_tokens, spoken)
+            )
+        found = run_together(searches, Steps(self._decoder, memories))
+        return [
+            word_lattice(ended, self._pieces, segment, self.frame, _SCALES)
+            for ended, (segment, _) in zip(found, tasks, strict=True)
+        ]
+
+    def score(self, tasks: Sequence[tuple[Segment, Sequence[str]]], language: str | None) -> list[list[float]]:
+        prompt, end = self._prompted(language).prompt, self._pieces.end
+        searches = [
+            forced_scores(prompt, [self._pieces.encode(f" {text}")[: self.most_tokens] or [end] for text in texts])
+            for _, texts in tasks
+        ]
+        return run_together(searches, Steps(self._decoder, [self._listen(segment) for segment, _ in tasks]))
+
+    def _listen(self, segment: Segment) -> Memory:
+        return self._decoder.listen(self._encode(segment.samples), 1 + int(segment.duration / self.frame))
 
     def _spoken(self, segment: Segment, frames: int) -> Floats:
         """The seconds of speech before each frame."""

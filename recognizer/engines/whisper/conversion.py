@@ -5,6 +5,8 @@ size and bytes; then aliases. A name is a 16-bit length and that many bytes, the
 """
 
 import json
+import math
+import os
 import struct
 from pathlib import Path
 from typing import Any
@@ -12,51 +14,49 @@ from typing import Any
 import numpy as np
 
 from adaptation.support.arrays import Floats
-from recognizer.engines.decoder_graph import Attention, DecoderWeights, Layer, Linear, Norm, memory_graph, step_graph
+from recognizer.engines.decoder_graph import Attention, DecoderWeights, Layer, Linear, Norm, write_decoder
 
 _TYPES = ("<f4", "i1", "<i2", "<i4", "<f2", "<u2")  # the last is bfloat16
 
 
 def convert(source: Path, target: Path) -> None:
-    weights = _decoder_weights(_Variables(source / "model.bin"), json.loads((source / "config.json").read_bytes()))
-    memory_graph(weights).save(target / "memory.onnx")
-    step_graph(weights).save(target / "step.onnx")
+    config = json.loads((source / "config.json").read_bytes())
+    write_decoder(_decoder_weights(_Variables(source / "model.bin"), config), target)
 
 
 class _Variables:
-    """Mapped rather than read, since the encoder's half is not needed."""
+    """Each is read when it is needed, so that only a layer's worth is in memory."""
 
     def __init__(self, path: Path) -> None:
-        self._data, self._at = np.memmap(path, np.uint8, "r"), 0
-        self.stored: dict[str, Any] = {}
-        if self._take("I") < 4 or self._name() != "WhisperSpec":
-            raise ValueError("not a Whisper model")
-        self._take("I")
-        for _ in range(self._take("I")):
-            name, shape = self._name(), [self._take("I") for _ in range(self._take("B"))]
-            kind = _TYPES[self._take("B")]
-            self.stored[name] = self._bytes(self._take("I")).view(kind).reshape(shape)
+        self._path = path
+        self.stored: dict[str, tuple[int, str, list[int]]] = {}  # the place, type and shape of each
+        with path.open("rb") as file:
 
-    def _bytes(self, size: int) -> Any:
-        self._at += size
-        return self._data[self._at - size : self._at]
+            def take(kind: str) -> int:
+                return int(struct.unpack(f"<{kind}", file.read(struct.calcsize(kind)))[0])
 
-    def _take(self, kind: str) -> int:
-        return int(struct.unpack(f"<{kind}", self._bytes(struct.calcsize(kind)))[0])
+            def name() -> str:
+                return file.read(take("H"))[:-1].decode()
 
-    def _name(self) -> str:
-        return bytes(self._bytes(self._take("H"))[:-1]).decode()
+            if take("I") < 4 or name() != "WhisperSpec":
+                raise ValueError("not a Whisper model")
+            take("I")
+            for _ in range(take("I")):
+                variable, shape = name(), [take("I") for _ in range(take("B"))]
+                kind, size = _TYPES[take("B")], take("I")
+                self.stored[variable] = file.tell(), kind, shape
+                file.seek(size, os.SEEK_CUR)
 
     def __getitem__(self, name: str) -> Floats:
         """A variable of the decoder in single precision, however it is stored."""
-        stored = np.asarray(self.stored[f"decoder/{name}"])
+        place, kind, shape = self.stored[f"decoder/{name}"]
+        stored = np.fromfile(self._path, kind, math.prod(shape), offset=place).reshape(shape)
         values: Floats = (
-            (stored.astype(np.uint32) << 16).view(np.float32)
-            if stored.dtype == np.uint16
-            else stored.astype(np.float32)
+            (stored.astype(np.uint32) << 16).view(np.float32) if kind == "<u2" else stored.astype(np.float32)
         )
-        scale = self.stored.get(f"decoder/{name}_scale")
-        return values if scale is None else values / np.reshape(scale, (-1, 1))
+        if f"decoder/{name}_scale" in self.stored:
+            values /= self[f"{name}_scale"].reshape(-1, 1)
+        return values
 
 
 def _decoder_weights(variables: _Variables, config: dict[str, Any]) -> DecoderWeights:
@@ -85,7 +85,7 @@ def _decoder_weights(variables: _Variables, config: dict[str, Any]) -> DecoderWe
     aligned = [(number, head) for number, head in config.get("alignment_heads") or () if number < count]
     return DecoderWeights(
         variables["embeddings/weight"],
-        tuple(layer(f"layer_{number}") for number in range(count)),
+        (layer(f"layer_{number}") for number in range(count)),
         norm(""),
         heads,
         variables["position_encodings/encodings"],
