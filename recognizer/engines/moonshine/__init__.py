@@ -1,5 +1,6 @@
 """Moonshine, an English encoder-decoder model."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,11 +11,13 @@ from adaptation.support.files import cached_folder
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.audio.segments import Segmentation
 from recognizer.engines.base import Hardware
-from recognizer.engines.moonshine.files import model_folder, read_pieces
+from recognizer.engines.moonshine.files import find_model, read_pieces
 from recognizer.engines.neural import NeuralEngine
-from recognizer.runtime import open_session, weight_type
+from recognizer.runtime import open_session
 
-_CONVERSION = 2  # raised whenever the converted graphs change
+_LEVEL = 0.1  # the root mean square to which a segment is scaled; the model hears quiet speech less well
+_MOST_GAIN = 100
+_CONVERSION = 3  # raised whenever the converted graphs change
 
 
 def _convert(source: Path, target: Path) -> None:
@@ -28,16 +31,18 @@ class MoonshineEngine(NeuralEngine):
     most_tokens_a_second = 9
 
     def __init__(self, argument: str, hardware: Hardware) -> None:
-        source = model_folder()
-        folder = cached_folder(f"moonshine-{source.name}-{_CONVERSION}-{weight_type()}", partial(_convert, source))
-        super().__init__(folder, read_pieces(source / "tokenizer.bin"), hardware.threads)
+        size, source = find_model()
+        folder = cached_folder(f"moonshine-{size}-{_CONVERSION}", partial(_convert, source))
+        pieces, self.tokens = read_pieces(source / "tokenizer.bin"), np.load(folder / "tokens.npy").tolist()
+        super().__init__(folder, replace(pieces, texts=tuple(pieces.texts[token] for token in self.tokens)), hardware)
         self._encoder = open_session(folder / "encoder.onnx")
 
     def segmentation(self, language: str | None) -> Segmentation:
         return Segmentation()
 
     def _encode(self, samples: Floats) -> Floats:
+        samples = samples * np.float32(_LEVEL / max(float(samples.std()), _LEVEL / _MOST_GAIN))
         audio = np.pad(samples, (0, max(0, SAMPLE_RATE // 2 - len(samples))))[None]
         feed = {"input_values": audio, "attention_mask": np.ones(audio.shape, np.int64)}
         (encoded,) = self._encoder.run(None, {given.name: feed[given.name] for given in self._encoder.get_inputs()})
-        return np.asarray(encoded[0])
+        return np.asarray(encoded).reshape(-1, encoded.shape[-1])

@@ -4,27 +4,32 @@ As shipped, the decoder dequantizes and transposes every weight at every step, a
 """
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import onnx
 import onnxruntime
-from onnx import helper, numpy_helper
+from onnx import numpy_helper
 
 from adaptation.support.arrays import Floats
-from recognizer.engines.decoder_graph import Attention, DecoderWeights, Layer, Linear, Norm, memory_graph, step_graph
-from recognizer.engines.graph import quantize
+from recognizer.engines.decoder_graph import Attention, DecoderWeights, Layer, Linear, Norm, write_decoder
+from recognizer.engines.moonshine.encoder_graph import EncoderLayer, EncoderWeights, encoder_graph
+from recognizer.engines.moonshine.files import read_pieces, shortlist
 
 _HEADS = 8
 
 
 def convert(source: Path, target: Path) -> None:
-    weights = _decoder_weights(_as_onnx(source / "decoder_model_merged.ort", target).graph)
-    memory_graph(weights).save(target / "memory.onnx")
-    step_graph(weights).save(target / "step.onnx")
+    decoder = _decoder_weights(_as_onnx(source / "decoder_model_merged.ort", target).graph)
+    np.save(target / "tokens.npy", tokens := shortlist(read_pieces(source / "tokenizer.bin")))
+    write_decoder(replace(decoder, embedding=decoder.embedding[tokens]), target)
     encoder = _as_onnx(source / "encoder_model.ort", target)
-    _fold_weights(encoder.graph)
-    onnx.save(encoder, target / "encoder.onnx")
+    if any(tensor.name == "conv2.weight_zero_point" and tensor.data_type == 1 for tensor in encoder.graph.initializer):
+        encoder_graph(_encoder_weights(encoder.graph)).save(target / "encoder.onnx")
+    else:  # tiny's already multiplies in eight bits
+        onnx.save(encoder, target / "encoder.onnx")
 
 
 def _as_onnx(source: Path, scratch: Path) -> onnx.ModelProto:
@@ -52,59 +57,64 @@ def _constants(*graphs: onnx.GraphProto) -> dict[str, Floats]:
     return values
 
 
+class _Finder:
+    """Weights by their own names, or by those of the nodes that use them."""
+
+    def __init__(self, nodes: Sequence[onnx.NodeProto], values: dict[str, Floats], prefix: str) -> None:
+        self._nodes, self.values, self._prefix = nodes, values, prefix
+        self.layers = range(sum("input_layernorm.weight" in name for name in values))
+
+    def operand(self, pattern: str, dimensions: int) -> Floats:
+        names = (name for node in self._nodes if re.search(pattern, node.name) for name in node.input)
+        found = (self.values[name] for name in names if name in self.values)
+        return next(value for value in found if value.ndim == dimensions and value.dtype.kind == "f")
+
+    def norm(self, path: str) -> Norm:
+        return Norm(
+            next(value for name, value in self.values.items() if name.startswith(f"{self._prefix}{path}.weight"))
+        )
+
+    def linear(self, layer: int, path: str) -> Linear:
+        pattern = rf"layers\.{layer}\.{path.replace('/', '.')}\.bias"
+        bias = next((value for name, value in self.values.items() if re.search(pattern, name)), None)
+        return Linear(self.operand(rf"layers\.{layer}/{path}/MatMul", 2), bias)
+
+    def attention(self, layer: int, kind: str, norm: str) -> Attention:
+        parts = (self.linear(layer, f"{kind}/{part}") for part in ("q_proj", "k_proj", "v_proj", "(dense|o_proj)"))
+        return Attention(self.norm(f"layers.{layer}.{norm}"), *parts)
+
+    def feed_forward(self, layer: int, norm: str) -> tuple[Norm, Linear, Linear]:
+        up, down = self.linear(layer, "mlp/(up_proj|fc1)"), self.linear(layer, "mlp/(down_proj|fc2)")
+        return self.norm(f"layers.{layer}.{norm}"), up, down
+
+
 def _decoder_weights(graph: onnx.GraphProto) -> DecoderWeights:
     branches = {branch.name: branch.g for node in graph.node if node.op_type == "If" for branch in node.attribute}
-    values = _constants(graph, *branches.values())
-    nodes = branches["else_branch"].node  # the first step, which uses every weight
-
-    def named(pattern: str) -> Floats | None:
-        return next((value for name, value in values.items() if re.search(pattern, name)), None)
-
-    def operand(pattern: str, dimensions: int) -> Floats:
-        names = (name for node in nodes if re.search(pattern, node.name) for name in node.input if name in values)
-        return next(
-            values[name] for name in names if values[name].ndim == dimensions and values[name].dtype.kind == "f"
-        )
-
-    def norm(path: str) -> Norm:
-        return Norm(next(value for name, value in values.items() if name.startswith(f"model.decoder.{path}.weight")))
-
-    def linear(layer: int, path: str) -> Linear:
-        return Linear(
-            operand(rf"layers\.{layer}/{path}/MatMul", 2), named(rf"layers\.{layer}\.{path.replace('/', '.')}\.bias")
-        )
-
-    def attention(layer: int, kind: str, norm_name: str) -> Attention:
-        parts = (linear(layer, f"{kind}/{part}") for part in ("q_proj", "k_proj", "v_proj", "(dense|o_proj)"))
-        return Attention(norm(f"layers.{layer}.{norm_name}"), *parts)
-
-    layers = tuple(
+    first_step = branches["else_branch"].node  # which uses every weight
+    find = _Finder(first_step, _constants(graph, *branches.values()), "model.decoder.")
+    layers = (
         Layer(
-            attention(layer, "self_attn", "input_layernorm"),
-            attention(layer, "encoder_attn", "post_attention_layernorm"),
-            norm(f"layers.{layer}.final_layernorm"),
-            linear(layer, "mlp/(up_proj|fc1)"),
-            linear(layer, "mlp/(down_proj|fc2)"),
+            find.attention(layer, "self_attn", "input_layernorm"),
+            find.attention(layer, "encoder_attn", "post_attention_layernorm"),
+            *find.feed_forward(layer, "final_layernorm"),
         )
-        for layer in range(sum("input_layernorm.weight" in name for name in values))
+        for layer in find.layers
     )
-    return DecoderWeights(
-        operand("embed_tokens/Gather", 2), layers, norm("norm"), _HEADS, operand("rotary_emb", 3).ravel()
-    )
+    angles = find.operand("rotary_emb", 3).ravel()
+    return DecoderWeights(find.operand("embed_tokens/Gather", 2), layers, find.norm("norm"), _HEADS, angles)
 
 
-def _fold_weights(graph: onnx.GraphProto) -> None:
-    """Replace the nodes that dequantize weights by their results, and make products with weights eight-bit."""
-    values = {name: value for name, value in _constants(graph).items() if name.endswith("_add_tensor")}
-    nodes = [node for node in graph.node if not re.search("_(cast|mul|add)_tensor$", node.output[0])]
-    for node in nodes:
-        if node.op_type == "MatMul" and node.input[1] in values:
-            names = [f"{node.input[1]}_{part}" for part in ("bytes", "scales", "zeros")]
-            values.update(zip(names, quantize(values[node.input[1]]), strict=True))
-            node.CopyFrom(
-                helper.make_node("DynamicQuantizeMatMul", [node.input[0], *names], node.output, domain="com.microsoft")
-            )
-    used = {name for node in nodes for name in node.input}
-    constants = [*graph.initializer, *(numpy_helper.from_array(value, name) for name, value in values.items())]
-    kept = [tensor for tensor in constants if tensor.name in used]
-    graph.CopyFrom(helper.make_graph(nodes, graph.name, graph.input, graph.output, kept))
+def _encoder_weights(graph: onnx.GraphProto) -> EncoderWeights:
+    find = _Finder(graph.node, _constants(graph), "")
+    layers = [
+        EncoderLayer(
+            find.attention(layer, "self_attn", "input_layernorm"), *find.feed_forward(layer, "post_attention_layernorm")
+        )
+        for layer in find.layers
+    ]
+    convolutions = [
+        Linear(find.operand(f"conv{number}/Conv", 3), find.values.get(f"conv{number}.bias")) for number in (1, 2, 3)
+    ]
+    group = Norm(find.operand("groupnorm/Mul", 2).ravel(), find.operand("groupnorm/Add", 2).ravel())
+    angles = find.operand("rotary_emb", 3).ravel()
+    return EncoderWeights(convolutions, group, layers, find.norm("layer_norm"), _HEADS, angles)

@@ -1,4 +1,4 @@
-"""Finding Moonshine's files in the package that carries them, and reading its tokenizer."""
+"""Finding Moonshine's files, and reading its tokenizer."""
 
 import re
 from contextlib import suppress
@@ -7,16 +7,18 @@ from pathlib import Path
 from adaptation.errors import PrelectError
 from adaptation.support.files import packaged
 from recognizer.search.pieces import Pieces
+from recognizer.weights import MOONSHINE
 
 _START, _END = 1, 2
 
 
-def model_folder() -> Path:
-    """Moonshine base where its wheel exists (Linux on x86-64), else Moonshine tiny."""
-    for package, name in (("moonshine_cpp", "models/base-en"), ("moonshine_voice", "assets/tiny-en")):
-        with suppress(PrelectError):
-            return packaged(package, name)
-    raise PrelectError("Moonshine's weights are not installed on this platform; use --engine whisper:MODEL")
+def find_model() -> tuple[str, Path]:
+    """The size and its folder: base if that is installed, or else the tiny model that some platforms come with."""
+    if folder := MOONSHINE.find():
+        return "base", folder
+    with suppress(PrelectError):
+        return "tiny", packaged("moonshine_voice", "assets/tiny-en")
+    raise PrelectError("Moonshine's weights are not installed; run `prelect models install moonshine`")
 
 
 def read_pieces(path: Path) -> Pieces:
@@ -33,3 +35,9 @@ def read_pieces(path: Path) -> Pieces:
             piece = b""
         texts.append(piece.replace("▁".encode(), b" "))
     return Pieces(tuple(texts), prompt=(_START,), end=_END)
+
+
+def shortlist(pieces: Pieces) -> list[int]:
+    """The tokens that English can need. The tokenizer is Llama's, and a fifth of it is other scripts and code."""
+    english = re.compile(rb" ?(?:[A-Za-z0-9]*|[^A-Za-z0-9\x80-\xff]{1,3}|[\x80-\xff]|\xc3.|\xe2\x80.)", re.DOTALL)
+    return [token for token, text in enumerate(pieces.texts) if token <= _END or (text and english.fullmatch(text))]
