@@ -15,7 +15,7 @@ from recognizer import Transcript, Turn, write_transcript
 from recognizer.audio.media import SAMPLE_RATE, Recording
 from recognizer.audio.segments import Segmentation
 from recognizer.audio.speech import Speech
-from recognizer.speakers import find_turns, open_embedder
+from recognizer.speakers import find_turns, open_diarizer
 
 _SCRIPT = (0, 20), (1, 6), (0, 15), (2, 10), (0, 15), (1, 5)  # who speaks, and for how many seconds
 
@@ -31,17 +31,18 @@ def error_seconds(reference: Path, found: Path, *options: str) -> tuple[float, f
     ]
 
 
-def _turns(audio: Path) -> list[Turn]:
+def _turns(audio: Path, method: str = "cam++") -> list[Turn]:
     with ExitStack() as stack:
         speech = Speech.listen([Recording(audio)], "array", Segmentation(), stack, silent)
-        return find_turns(speech, open_embedder(None), None, silent)
+        return find_turns(speech, open_diarizer(method), None, silent)
 
 
 def _rates(bench: Bench, pairs: list[tuple[Path, Path]]) -> Figures:
     rows: dict[str, list[tuple[float, float]]] = {}
     for audio, reference in pairs:
         turns, name = _turns(audio), reference.read_text().split()[1]
-        for system, listed in (("prelect", turns), ("one speaker", [replace(turn, speaker=1) for turn in turns])):
+        alone = [replace(turn, speaker=1) for turn in turns]
+        for system, listed in (("cam++", turns), ("cepstra", _turns(audio, "cepstra")), ("one speaker", alone)):
             write_transcript(Transcript((), 0, turns=tuple(listed), name=name), found := bench.work / "found.rttm")
             rows.setdefault(system, []).append(error_seconds(reference, found))
             rows.setdefault(f"{system}, without overlaps", []).append(error_seconds(reference, found, "-1"))
@@ -65,7 +66,7 @@ def _spliced(bench: Bench) -> list[tuple[Path, Path]]:
 
 
 def diarization(bench: Bench) -> Figures:
-    """The diarization error rate beside a one-speaker baseline, and the speakers found in one-person recordings."""
+    """The diarization error rate beside a one-speaker baseline, and the speakers found in the talks and the speech."""
     meetings = [
         (folder / "audio.opus", folder / "reference.rttm") for folder in sorted(bench.data.glob("diarization/*"))
     ]

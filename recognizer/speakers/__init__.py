@@ -10,16 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from adaptation.progress import Progress, Reporter
-from adaptation.support.arrays import Ints
+from adaptation.support.arrays import Floats, Ints
 from recognizer.audio.speech import Speech, Utterance
-from recognizer.speakers.clustering import cluster
-from recognizer.speakers.embedders import Cepstra, Embedder, Embeddings
+from recognizer.speakers.embedders import Cepstra, Diarizer, Embeddings, Windows
+from recognizer.speakers.neural import CamPlusPlus
 from recognizer.transcript import Seconds, Turn
+from recognizer.weights import SPEAKERS
 
 _CELL = 75  # hundredths of a second that get one speaker
 _WINDOW = 150  # and those around them from which the voice is judged
 _PAUSE = 30  # hundredths of a second that windows do not reach across
-_BRIDGED: Seconds = 1.0  # a shorter pause does not end a turn
+_BRIDGED: Seconds = 2.0  # a shorter pause does not end a turn
 
 
 class _Cell(NamedTuple):
@@ -29,32 +30,36 @@ class _Cell(NamedTuple):
     after_pause: bool
 
 
-def open_embedder(model: Path | str | None) -> Embedder:
-    return Embeddings(Path(model)) if model else Cepstra()
+def open_diarizer(model: Path | str | None, threshold: float | None = None, threads: int = 1) -> Diarizer:
+    """By default CAM++, if it is installed. A threshold without a model is the cepstral method's."""
+    if model and (Path(model).is_file() or str(model) not in ("cepstra", "cam++")):
+        return Embeddings(Path(model))
+    if str(model) == "cam++" or (not model and not threshold and SPEAKERS.find()):
+        return CamPlusPlus(threads)
+    return Cepstra()
 
 
-def find_turns(speech: Speech, embedder: Embedder | None, threshold: float | None, report: Reporter) -> list[Turn]:
+def find_turns(speech: Speech, diarizer: Diarizer | None, threshold: float | None, report: Reporter) -> list[Turn]:
     """In the order in which they start. Headsets tell their wearers apart by themselves."""
-    cells: list[tuple[Seconds, Seconds, bool]] = []
-    speakers: list[int] = []
-    vectors = []
-    for utterance in speech.utterances:
-        own = _cells(utterance)
-        cells += ((cell.start, cell.end, cell.after_pause) for cell in own)
-        speakers += [utterance.wearer or 0] * len(own)
-        if embedder and own and not utterance.wearer:
-            report(Progress("telling speakers apart", round(utterance.end), round(speech.duration)))
-            vectors.append(embedder.embed(utterance.load().samples, [cell.window for cell in own]))
-    if embedder and vectors:
-        pauses = np.array([after_pause for *_, after_pause in cells])
-        labels = cluster(embedder.scaled(np.concatenate(vectors)), pauses, threshold or embedder.threshold)
-        speakers = (labels + 1).tolist()
+
+    def load(number: int) -> Floats:
+        report(Progress("telling speakers apart", round(speech.utterances[number].end), round(speech.duration)))
+        return speech.load(number).samples
+
+    found = [(number, cell) for number, utterance in enumerate(speech.utterances) for cell in _cells(utterance)]
+    cells = [(cell.start, cell.end, cell.after_pause) for _, cell in found]
+    speakers = [speech.utterances[number].wearer or 0 for number, _ in found]
+    headsets = any(speakers)
+    if diarizer and found and not headsets:
+        numbers, pauses = np.array([(number, cell.after_pause) for number, cell in found]).T
+        windows = Windows([cell.window for _, cell in found], numbers, pauses, load)
+        speakers = (diarizer.label(windows, threshold) + 1).tolist()
 
     turns: list[Turn] = []
     latest: dict[int, int] = {}  # each speaker's last turn
     for (start, end, _), speaker in sorted(zip(cells, speakers, strict=True)):
         place = latest.get(speaker)
-        if place is not None and start - turns[place].end < _BRIDGED and (not vectors or place == len(turns) - 1):
+        if place is not None and start - turns[place].end < _BRIDGED and (headsets or place == len(turns) - 1):
             turns[place] = replace(turns[place], end=end)
         elif speaker:
             latest[speaker] = len(turns)

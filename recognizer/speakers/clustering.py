@@ -34,7 +34,7 @@ def cluster(vectors: Floats, after_pause: Floats, threshold: float) -> Ints:
                 return labels
             apart[sizes > sizes.min()] = np.inf
         first, second = np.unravel_index(apart.argmin(), apart.shape)
-        labels = _renumbered(np.where(labels == first, second, labels))
+        labels = renumbered(np.where(labels == first, second, labels))
 
 
 def _first_clusters(vectors: Floats) -> Ints:
@@ -46,22 +46,25 @@ def _first_clusters(vectors: Floats) -> Ints:
     distances = _squared_distances(smooth, smooth.mean(axis=0, keepdims=True))
     for _ in range(wanted - 1):
         distances = np.column_stack([distances, _squared_distances(smooth, smooth[[distances.min(axis=1).argmax()]])])
-    labels = _renumbered(distances.argmin(axis=1))
+    labels = renumbered(distances.argmin(axis=1))
     for _ in range(5):
-        labels = _renumbered(_squared_distances(smooth, _centres(smooth, labels)).argmin(axis=1))
+        labels = renumbered(_squared_distances(smooth, _centres(smooth, labels)).argmin(axis=1))
     return labels
 
 
 def _reassigned(vectors: Floats, labels: Ints, change: Floats) -> Ints:
-    """Each window to a near centre, with few changes between neighbours (Viterbi)."""
-    costs = _squared_distances(vectors, _centres(vectors, labels))
+    return renumbered(cheapest_path(_squared_distances(vectors, _centres(vectors, labels)), change))
+
+
+def cheapest_path(costs: Floats, change: Floats) -> Ints:
+    """A cheap speaker for each window, with few changes between neighbours (Viterbi). The costs are overwritten."""
     for place in range(1, len(costs)):
         costs[place] += np.minimum(costs[place - 1], costs[place - 1].min() + change[place])
     best = costs.argmin(axis=1)
     for place in range(len(costs) - 1, 0, -1):
         if costs[place - 1, best[place]] <= costs[place - 1, best[place - 1]] + change[place]:
             best[place - 1] = best[place]
-    return _renumbered(best)
+    return np.asarray(best)
 
 
 def _centres(vectors: Floats, labels: Ints) -> Floats:
@@ -72,6 +75,6 @@ def _squared_distances(vectors: Floats, centres: Floats) -> Floats:
     return np.asarray((vectors**2).sum(axis=1)[:, None] - 2 * vectors @ centres.T + (centres**2).sum(axis=1))
 
 
-def _renumbered(labels: Ints) -> Ints:
+def renumbered(labels: Ints) -> Ints:
     _, first, inverse = np.unique(labels, return_index=True, return_inverse=True)
     return np.asarray(np.argsort(np.argsort(first))[inverse])

@@ -1,6 +1,9 @@
 """Describing short stretches of speech by vectors that lie close together when the voice is the same."""
 
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import Protocol
 
@@ -11,23 +14,52 @@ from adaptation.support.arrays import Floats, Ints
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.audio.track import HOP
 from recognizer.runtime import open_session
+from recognizer.speakers.clustering import cluster
 from recognizer.speakers.spectra import cepstra, filterbank
 
 _BANDS, _CEPSTRA = 32, 19
 _QUIET = 0.3  # the share of a window's frames that say more of the room than of the voice
 
 
-class Embedder(Protocol):
+@dataclass(frozen=True)
+class Windows:
+    """Those of a whole recording, in order. Each lists hundredths of a second of one segment's samples."""
+
+    frames: Sequence[Ints]
+    segments: Ints
+    after_pause: Floats
+    load: Callable[[int], Floats]  # a segment's samples
+
+    def by_segment(self, chosen: Iterable[int]) -> Iterator[tuple[Floats, list[Ints]]]:
+        for segment, places in groupby(chosen, self.segments.__getitem__):
+            yield self.load(int(segment)), [self.frames[place] for place in places]
+
+
+class Diarizer(Protocol):
+    def label(self, windows: Windows, threshold: float | None) -> Ints:
+        """Each window's speaker, counted from 0 in the order in which they first speak."""
+
+
+class Embedder(ABC):
     threshold: float  # clusters further apart than this are different speakers
 
+    @abstractmethod
     def embed(self, samples: Floats, windows: Sequence[Ints]) -> Floats:
-        """A vector for each window, which lists hundredths of a second of the samples."""
+        """A vector for each window."""
 
+    @abstractmethod
     def scaled(self, vectors: Floats) -> Floats:
         """All of a recording's vectors, in a space where plain distances count."""
 
+    def vectors(self, windows: Windows) -> Floats:
+        every = windows.by_segment(range(len(windows.frames)))
+        return self.scaled(np.concatenate([self.embed(samples, frames) for samples, frames in every]))
 
-class Cepstra:
+    def label(self, windows: Windows, threshold: float | None) -> Ints:
+        return cluster(self.vectors(windows), windows.after_pause, threshold or self.threshold)
+
+
+class Cepstra(Embedder):
     """Needs no model: each window is a Gaussian over 19 cepstra, as in IBM's system.
 
     The Gaussians share their covariance, so that distances between their means are Mahalanobis distances.
@@ -54,7 +86,7 @@ class Cepstra:
         return np.linalg.solve(np.linalg.cholesky(self._scatter / self._count), vectors.T).T
 
 
-class Embeddings:
+class Embeddings(Embedder):
     """A speaker-embedding model that takes 16 kHz samples, or Kaldi's filterbank as WeSpeaker's and 3D-Speaker's do."""
 
     threshold = 0.9  # between vectors of length 1; a cosine of about 0.6

@@ -3,6 +3,7 @@ from contextlib import ExitStack
 
 import numpy as np
 import pytest
+from scipy.cluster.hierarchy import fcluster, linkage
 
 from benchmarks.diarization import error_seconds
 from benchmarks.rooms import read_samples, write_wav
@@ -11,16 +12,26 @@ from recognizer.audio.media import Recording
 from recognizer.audio.segments import Segmentation
 from recognizer.audio.speech import Speech
 from recognizer.engines.graph import Graph
-from recognizer.speakers import find_turns, open_embedder
+from recognizer.speakers import find_turns, open_diarizer
 from recognizer.speakers.clustering import cluster
+from recognizer.speakers.embedders import Cepstra
+from recognizer.speakers.linkage import average_linkage
 from recognizer.speakers.spectra import filterbank
+from recognizer.weights import SPEAKERS
 from tests.paths import program
 
 
 def turns_of(path, model=None, threshold=None):
     with ExitStack() as stack:
         speech = Speech.listen([Recording(path)], "array", Segmentation(), stack, id)
-        return find_turns(speech, open_embedder(model), threshold, id)
+        return find_turns(speech, open_diarizer(model, threshold), threshold, id)
+
+
+@pytest.fixture(params=["cepstra", "cam++"])
+def method(request):
+    if request.param == "cam++" and not SPEAKERS.find():
+        pytest.skip("needs `prelect models install speakers`, which `make test` runs")
+    return request.param
 
 
 @pytest.fixture(scope="module")
@@ -43,9 +54,9 @@ def test_clustering_finds_as_many_voices_as_there_are(seed):
     assert (cluster(vectors, np.zeros(len(truth)), 2.6) == truth).mean() > 0.99
 
 
-def test_a_question_is_another_speaker_s(dialogue, tmp_path):
+def test_a_question_is_another_speaker_s(dialogue, tmp_path, method):
     path, length = dialogue
-    turns = turns_of(path)
+    turns = turns_of(path, method)
     assert {turn.speaker for turn in turns} == {1, 2}
     truth = [Turn(1, 0, 14.4), Turn(2, 14.4, 14.4 + length), Turn(1, 14.4 + length, Recording(path).declared)]
     for name, listed in (("truth", truth), ("found", turns)):
@@ -66,18 +77,39 @@ def test_an_embedding_model_is_used(dialogue, tmp_path, shape):
     assert len(few) == 1 < len(many)
 
 
-def test_the_filterbank_is_kaldi_s(speech):
+@pytest.mark.parametrize("seed", range(6))
+def test_linkage_is_scipy_s(seed):
+    rng = np.random.default_rng(seed)
+    vectors = rng.normal(0, 1, (4, 12))[rng.integers(0, 4, 60)] + rng.normal(0, 0.7, (60, 12))
+    vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
+    labels = fcluster(linkage(vectors, "average", "cosine"), 0.4, "distance")
+    assert set(map(frozenset, average_linkage(vectors, 0.4))) == {
+        frozenset(np.flatnonzero(labels == n).tolist()) for n in labels
+    }
+
+
+def test_a_threshold_alone_is_the_cepstral_method_s():
+    assert isinstance(open_diarizer(None, 2.0), Cepstra)
+
+
+@pytest.mark.parametrize("method", ["cam++"], indirect=True)
+def test_people_who_share_a_microphone_are_told_apart(shared, method):
+    assert {turn.speaker for turn in turns_of(shared / "data/short-talks/bioprinting/audio.opus")} == {1, 2}
+
+
+@pytest.mark.parametrize("window", ["hamming", "povey"])
+def test_the_filterbank_is_kaldi_s(speech, window):
     import kaldi_native_fbank
 
     options = kaldi_native_fbank.FbankOptions()
-    options.frame_opts.dither, options.frame_opts.window_type, options.frame_opts.snip_edges = 0, "hamming", False
+    options.frame_opts.dither, options.frame_opts.window_type, options.frame_opts.snip_edges = 0, window, False
     options.mel_opts.num_bins = 80
     oracle = kaldi_native_fbank.OnlineFbank(options)
     oracle.accept_waveform(16_000, (speech[:32_000] * 32768).tolist())
-    assert filterbank(speech[:32_000], 80)[50:150] == pytest.approx(
+    assert filterbank(speech[:32_000], 80, window == "povey")[50:150] == pytest.approx(
         np.array([oracle.get_frame(n) for n in range(50, 150)]), abs=0.01
     )
 
 
-def test_a_recorded_talk_by_one_person_has_one_speaker(shared):
-    assert {turn.speaker for turn in turns_of(shared / "data/talks/quantum-autoencoder/audio.opus")} == {1}
+def test_a_recorded_talk_by_one_person_has_one_speaker(shared, method):
+    assert {turn.speaker for turn in turns_of(shared / "data/talks/quantum-autoencoder/audio.opus", method)} == {1}
