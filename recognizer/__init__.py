@@ -7,13 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from recognizer.plan import Plan
-from recognizer.transcript import Alternative, Transcript, Turn, Word
+from recognizer.transcript import Alternative, Change, Transcript, Turn, Word
 
 if TYPE_CHECKING:
     from recognizer.output.writers import write_transcript
     from recognizer.passes import transcribe
 
-__all__ = ["Alternative", "Plan", "Transcript", "Turn", "Word", "transcribe", "write_transcript"]
+__all__ = ["Alternative", "Change", "Plan", "Transcript", "Turn", "Word", "transcribe", "write_transcript"]
 
 
 # Imported on first use: the command line's help must not wait for FFmpeg, ONNX Runtime or the word lists.

@@ -1,6 +1,8 @@
 """What recognition gives."""
 
 from dataclasses import dataclass
+from itertools import groupby
+from typing import Literal
 
 Seconds = float
 
@@ -14,6 +16,15 @@ class Alternative:
 
 
 @dataclass(frozen=True)
+class Change:
+    """How a run of words differs from the draft. All its words have the same one."""
+
+    kind: Literal["term", "filled"]  # a lecture term took the place of some words, or skipped speech was filled in
+    draft: str  # what the draft had there
+    start: Seconds
+
+
+@dataclass(frozen=True)
 class Word:
     """A word as it is written, with its case and the punctuation that touches it."""
 
@@ -23,6 +34,7 @@ class Word:
     confidence: float = 1.0  # the probability that it is right
     speaker: int | None = None  # counted from 1
     alternatives: tuple[Alternative, ...] = ()  # likeliest first
+    change: Change | None = None
 
 
 @dataclass(frozen=True)
@@ -52,6 +64,12 @@ class Transcript:
     language: str | None = None
     name: str = "recording"  # the file's, without its suffix
     captions: tuple[Caption, ...] = ()  # without them, the words are grouped into captions when they are written
+    speaker_names: tuple[str, ...] = ()  # of speakers 1, 2 and so on, where a draft names them
+
+    @property
+    def changes(self) -> list[tuple[Change, list[Word]]]:
+        """Each change to a draft, with its words."""
+        return [(change, list(words)) for change, words in groupby(self.words, lambda word: word.change) if change]
 
     @property
     def text(self) -> str:
