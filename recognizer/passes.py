@@ -8,7 +8,10 @@ from adaptation.model.folder import LectureModel
 from adaptation.progress import Reporter, silent
 from recognizer.audio.speech import Speech
 from recognizer.decoding import Decoding, RunContext
+from recognizer.drafts.correction import correct
+from recognizer.drafts.drafting import obtain_draft
 from recognizer.engines import DEFAULT, ENGLISH, kind_of, languages_of
+from recognizer.engines.base import BeamDecoder
 from recognizer.journal import Journal
 from recognizer.languages import english_doubt, settle_language
 from recognizer.output.assembly import assemble
@@ -35,6 +38,8 @@ def transcribe(
     journal: Path | str | None = None,
     lattices: Path | str | None = None,
     track: int | None = None,
+    draft: Path | str | None = None,
+    device: str = "cpu",
 ) -> Transcript:
     """Recognize an audio or video file, or several of one event. Several engines are combined.
 
@@ -42,26 +47,27 @@ def transcribe(
     which defaults to every core. What is decoded is kept in the file `journal`, and a later call finds it there.
     `lattices` names a folder for each segment's lattice. `terms` are favoured beside the model's own, if any.
     `track` chooses among a file's sound tracks, from 1; by default, the one with the speech is used.
+    `draft` is another recognizer's result, as a file or as a SPEC that makes it; the result is then that, corrected.
+    `device` is `cpu` or `cuda`.
     """
     plan = plan or Plan()
-    request = Request.open(media, track, model, terms, language, engine, plan, threads)
+    request = Request.open(media, track, model, terms, language, engine, plan, threads, draft, device)
     with ExitStack() as stack:
         kept = stack.enter_context(closing(Journal(Path(journal) if journal else None)))
         speech = Speech.listen(request.recordings, plan.microphones, request.segmentation, stack, report)
         language, warnings = settle_language(request.engines, speech, request.language)
-        turns = find_turns(speech, request.embedder, plan.speaker_threshold, report)
-        decodings = _three_passes(request, RunContext(speech, main_speakers(speech, turns), kept, report), language)
+        turns = find_turns(speech, request.diarizer, plan.speaker_threshold, report)
+        context = RunContext(speech, main_speakers(speech, turns), kept, report)
+        drafted = obtain_draft(request.draft, context, language) if request.draft else None
+        decodings = _three_passes(request, context, language)
         if lattices:
             write_lattices(decodings, Path(lattices), request.name)
         words = assemble(vote(decodings, plan.combination), speech.utterances, turns, request.lecture, language)
-
-    if not words:
-        warnings.append(f"no speech was found in {request.recordings[0].path}")
-    if all(languages_of(spec) == ENGLISH for spec in request.engines):
-        warnings += (warning for decoding in decodings for warning in english_doubt(decoding))
-    warnings += (warning for decoding in decodings for warning in decoding.warnings)
-    unique = tuple(dict.fromkeys([*speech.warnings, *warnings]))
-    return Transcript(tuple(words), speech.duration, unique, tuple(turns), language, request.name)
+        warnings = [*speech.warnings, *warnings, *_doubts(request, decodings, bool(words))]
+        own = Transcript(
+            tuple(words), speech.duration, tuple(dict.fromkeys(warnings)), tuple(turns), language, request.name
+        )
+        return correct(drafted, own, _judge(decodings)) if drafted else own
 
 
 def _three_passes(request: Request, context: RunContext, language: str | None) -> list[Decoding]:
@@ -80,3 +86,15 @@ def _three_passes(request: Request, context: RunContext, language: str | None) -
             decoding = decode_again(take_steps(decoding, plan.steps(kind.steps), 2))
             done[spec, rank] = take_steps(decoding, plan.steps(kind.steps), 3)
     return [done[spec, rank] for spec in request.voters for rank in ranks]
+
+
+def _doubts(request: Request, decodings: Sequence[Decoding], spoken: bool) -> list[str]:
+    warnings = [] if spoken else [f"no speech was found in {request.recordings[0].path}"]
+    if all(languages_of(spec) == ENGLISH for spec in request.engines):
+        warnings += (warning for decoding in decodings for warning in english_doubt(decoding))
+    return [*warnings, *(warning for decoding in decodings for warning in decoding.warnings)]
+
+
+def _judge(decodings: Sequence[Decoding]) -> Decoding:
+    """The first whose engine can score a draft's words against the sound."""
+    return max(decodings, key=lambda decoding: isinstance(decoding.engine, BeamDecoder))

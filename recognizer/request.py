@@ -1,5 +1,6 @@
 """A call of `transcribe`, checked and with everything opened that could be refused before any long work."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,17 +8,27 @@ from typing import Self
 
 from adaptation.errors import PrelectError
 from adaptation.model.folder import LectureModel
+from adaptation.text.identification import identify
 from adaptation.text.languages import language_code
+from recognizer import drafts
+from recognizer.audio import limits
 from recognizer.audio.media import Recording
 from recognizer.audio.segments import Segmentation
 from recognizer.audio.tracks import open_recording
 from recognizer.biasing.lecture import Lecture
-from recognizer.engines import check_engines, for_language, open_engine
+from recognizer.devices import check_device
+from recognizer.drafts.draft import Draft
+from recognizer.drafts.drafting import Drafter
+from recognizer.drafts.files import read_draft
+from recognizer.engines import check_engines, for_language, knows, open_engine
 from recognizer.engines.base import Engine, Hardware
 from recognizer.plan import Plan
 from recognizer.runtime import usable_cores
-from recognizer.speakers import open_embedder
-from recognizer.speakers.embedders import Embedder
+from recognizer.speakers import open_diarizer
+from recognizer.speakers.embedders import Diarizer
+
+_SEGMENT = 30  # seconds at most
+_TELLING = 60  # words of a draft, from which its language is taken for the recording's
 
 
 @dataclass(frozen=True)
@@ -29,8 +40,8 @@ class Request:
     plan: Plan
     voters: list[str]  # the engines whose words are combined
     engines: dict[str, Engine]  # those, and one that only gives another the words to adapt to
-    embedder: Embedder | None
-    hardware: Hardware
+    diarizer: Diarizer | None
+    draft: Draft | Drafter | None
 
     @classmethod
     def open(
@@ -43,6 +54,8 @@ class Request:
         engine: str | Sequence[str],
         plan: Plan,
         threads: int | None,
+        draft: Path | str | None,
+        device: str,
     ) -> Self:
         paths = [Path(path) for path in ([media] if isinstance(media, Path | str) else media)]
         specs = list(dict.fromkeys([engine] if isinstance(engine, str) else engine))
@@ -51,14 +64,24 @@ class Request:
         if not paths:
             raise PrelectError("no recording is named; give at least one")
         check_engines(specs, plan.adapt_from)
+        check_device(device, specs, draft)
         recordings = [open_recording(path, track) for path in dict.fromkeys(paths)]
+        written = read_draft(Path(draft)) if draft and not drafts.kind_of(draft) else None
         model = LectureModel(model) if isinstance(model, Path | str) else model
         language = _language(model, language)
+        if not language and written and len(written.words) >= _TELLING:
+            language = identify(written.text)
         lecture = Lecture(model, [terms] if isinstance(terms, str) else terms, language) if model or terms else None
-        voters, hardware = for_language(specs, language, bool(model)), Hardware(threads or usable_cores())
-        embedder = open_embedder(plan.speaker_model) if "speakers" in plan.steps({"speakers"}) else None
+        if not any(knows(spec, language) for spec in specs):
+            specs = drafts.listeners(specs, draft)
+        voters = for_language(specs, language, bool(model))
+        segments = math.ceil((recordings[0].declared or limits.LONGEST) / _SEGMENT)
+        hardware, diarizer = Hardware(threads or usable_cores(), device, segments), None
+        if "speakers" in plan.steps({"speakers"}):
+            diarizer = open_diarizer(plan.speaker_model, plan.speaker_threshold, hardware.threads)
+        source = written or (drafts.open_drafter(str(draft), hardware) if draft else None)
         engines = {spec: open_engine(spec, hardware) for spec in dict.fromkeys([*voters, plan.adapt_from]) if spec}
-        return cls(paths[0].stem, recordings, lecture, language, plan, voters, engines, embedder, hardware)
+        return cls(paths[0].stem, recordings, lecture, language, plan, voters, engines, diarizer, source)
 
     @property
     def segmentation(self) -> Segmentation:

@@ -94,3 +94,29 @@ def music(seconds):
     chords = 220 * 2 ** ((rng.choice([0, 2, 4, 5, 7, 9], (4 * seconds, 1)) + np.array([0, 4, 7, 12])) / 12)
     tones = sum(np.sin(2 * np.pi * partial * chords[..., None] * time) / partial for partial in (1, 2, 3, 4))
     return (0.05 * tones.sum(axis=1) * np.exp(-6 * time)).ravel()
+
+
+# Of the example's recording, in Zoom's layout: with two terms misheard, and its third sentence skipped.
+ZOOM_CAPTIONS = """WEBVTT
+
+1
+00:00:00.100 --> 00:00:02.900
+Room 4 & Co: Today we look at how plants capture light.
+
+2
+00:00:03.100 --> 00:00:08.300
+Room 4 & Co: The pigments sit in the thyla coid membrane, and the stroma is the fluid around it.
+
+3
+00:00:14.600 --> 00:00:20.900
+Room 4 & Co: In the Calvin cycle, the enzyme rub Isco joins carbon dioxide to ribulose bisphosphate.
+
+4
+00:00:21.200 --> 00:00:29.500
+Room 4 & Co: Maize avoids photorespiration with Kranz anatomy, and when there is too much light, zeaxanthin turns it into heat.
+"""
+
+# What another lecture on the example's subject might say.
+OTHER_LECTURE = """Last week we saw where the pigments are. Each thylakoid holds many, and around them lies the stroma.
+So how does an electron reach ferredoxin? It passes plastoquinone first. Then comes the Calvin cycle, where RuBisCO does
+the slow work. That enzyme makes mistakes, which we call photorespiration, and some grasses have found a way round it."""

@@ -1,5 +1,6 @@
 """`prelect transcribe` and `prelect lattice`."""
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING
 from adaptation.errors import PrelectError
 from api.cli.console import Console
 from api.cli.parser import Commands, Options, Parser, amount, command, positive
-from recognizer import engines
+from recognizer import drafts, engines
 from recognizer.output.writers import WRITERS, write_transcript, writer_for
 from recognizer.plan import STEPS
 
@@ -27,7 +28,7 @@ def register(commands: Commands) -> None:
     parser.setting("--threads", type=positive, metavar="N", help="default: every core")
     parser.add_argument("--term", dest="terms", action="append", default=[], help="a word or phrase to favour")
     add_track(parser)
-    recognition_options(parser)
+    recognition_options(parser, draft_files=True)
     parser.add_argument("--lattices", type=Path, metavar="DIR", help="also write each segment's lattice, in HTK's SLF")
     parser.add_argument(
         "--journal", type=Path, metavar="FILE", help="keep what is decoded here; default: FILE.resume, until it is done"
@@ -45,8 +46,16 @@ def add_track(parser: Parser) -> None:
     parser.setting("--track", type=positive, metavar="N", help="of several sound tracks (default: the one with speech)")
 
 
-def recognition_options(parser: Parser) -> None:
+def recognition_options(parser: Parser, draft_files: bool = False) -> None:
     """Those that the service has too."""
+    parser.setting(
+        "--draft",
+        metavar="FILE|SPEC" if draft_files else "SPEC",
+        help="correct another recognizer's result: "
+        + ("a caption or text file, " if draft_files else "")
+        + drafts.USAGE,
+    )
+    parser.setting("--device", metavar="NAME", help="cpu (default), or cuda for Whisper's encoder and for drafts")
     parser.setting(
         "--engine",
         dest="engines",
@@ -61,7 +70,12 @@ def recognition_options(parser: Parser) -> None:
     parser.setting("--combination", metavar="NAME", help="of several engines: rover (default) or cnc")
     parser.setting("--microphones", metavar="KIND", help="what several channels are: array (default), headsets or mix")
     parser.setting("--adapt-from", metavar="SPEC", help="an engine whose words Sphinx adapts to")
-    parser.setting("--speaker-model", type=Path, metavar="FILE", help="an ONNX speaker-embedding model")
+    parser.setting(
+        "--speaker-model",
+        type=Path,
+        metavar="NAME|FILE",
+        help="cam++ (default, if installed), cepstra, or an ONNX file",
+    )
     parser.setting("--speaker-threshold", type=amount, metavar="D", help="lower finds more speakers")
 
 
@@ -80,6 +94,7 @@ def run(options: Options, console: Console) -> None:
     from adaptation.support.files import atomic_file
     from recognizer.passes import transcribe
 
+    gc.set_threshold(100_000)  # word lists and lattices are many small objects, and hardly any form cycles
     writer, plan = writer_for(options.out), plan_of(options)
     if options.out.suffix.lower() == ".rttm" and "speakers" in plan.off and plan.microphones != "headsets":
         raise PrelectError("an RTTM file lists speakers; leave out --without speakers")
@@ -99,11 +114,17 @@ def run(options: Options, console: Console) -> None:
             journal=options.journal or resume,
             lattices=options.lattices,
             track=options.track,
+            draft=options.draft,
+            device=options.device or "cpu",
         )
         draft.write_bytes(writer(transcript).encode())
     if resume and not options.journal:
         resume.unlink(missing_ok=True)
     _summarize(transcript, options.out, console)
+    if options.draft:
+        terms = sum(change.kind == "term" for change, _ in transcript.changes)
+        filled = sum(len(words) for change, words in transcript.changes if change.kind == "filled")
+        console.result(f"Terms corrected in the draft: {terms:,}. Skipped words filled in: {filled:,}.")
 
 
 @contextmanager

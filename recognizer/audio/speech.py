@@ -1,5 +1,6 @@
 """Listening to the recordings once, and keeping their segments at hand for every pass."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
@@ -85,6 +86,13 @@ class Speech:
                 utterances.append(Utterance(outline, len(segment.samples), source, wearer))
                 report(Progress("finding speech", round(segment.end), round(duration)))
         return cls(sorted(utterances, key=lambda each: each.outline.start), microphones, duration, warnings)
+
+    def segment_at(self, time: Seconds, speaker: int | None = None) -> int:
+        """The last one that starts by then; with headsets, of that speaker."""
+        last = max(0, bisect_right(self.utterances, time + 1e-6, key=lambda utterance: utterance.outline.start) - 1)
+        return next(
+            (number for number in range(last, -1, -1) if self.utterances[number].wearer in (None, speaker)), last
+        )
 
     def load(self, number: int, rank: int | None = None) -> Segment:
         """With a rank, from the microphone that hears it best (0), second best (1), and so on."""

@@ -74,7 +74,7 @@ def _settled_cues(transcript: Transcript) -> list[Cue]:
     for caption, first in zip(transcript.captions, bounds, strict=False):
         if words := transcript.words[first : first + caption.words]:
             lines, cost = _lines(_breaks(words, transcript.language))
-            if cost == math.inf:
+            if cost == math.inf or any(len(word.text) > LINE for word in words):
                 text = " ".join(word.text for word in words)
                 lines = tuple(textwrap.wrap(text, LINE, break_long_words=False, break_on_hyphens=False))
             cues.append(Cue(caption.start, caption.end, lines, words))

@@ -11,7 +11,22 @@ JSON_VERSION = 1
 def word_fields(word: Word) -> dict[str, Any]:
     others = [{"text": other.text, "probability": round(other.probability, 3)} for other in word.alternatives]
     numbers = {name: round(getattr(word, name), 3) for name in ("start", "end", "confidence")}
-    return {"text": word.text, **numbers, "speaker": word.speaker, "alternatives": others}
+    changed = {"change": word.change.kind, "draft": word.change.draft} if word.change else {}
+    return {"text": word.text, **numbers, "speaker": word.speaker, "alternatives": others, **changed}
+
+
+def change_fields(transcript: Transcript) -> list[dict[str, Any]]:
+    return [
+        {
+            "kind": change.kind,
+            "start": round(words[0].start, 3),
+            "end": round(words[-1].end, 3),
+            "draft": change.draft,
+            "text": " ".join(word.text for word in words),
+            "confidence": round(min(word.confidence for word in words), 3),
+        }
+        for change, words in transcript.changes
+    ]
 
 
 def write_json(transcript: Transcript) -> str:
@@ -25,6 +40,8 @@ def write_json(transcript: Transcript) -> str:
         "text": transcript.text,
         "words": list(map(word_fields, transcript.words)),
         "turns": turns,
+        "speaker_names": transcript.speaker_names,
+        "changes": change_fields(transcript),
         "warnings": [warning.encode(errors="replace").decode() for warning in transcript.warnings],
     }
     return json.dumps(fields, ensure_ascii=False) + "\n"

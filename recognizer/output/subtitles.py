@@ -14,30 +14,39 @@ _SRT_MARKUP = re.compile(
 )
 
 
-def speaker_name(speaker: int) -> str:
-    return f"Speaker {speaker}"
+def speaker_name(speaker: int, names: Sequence[str] = ()) -> str:
+    return names[speaker - 1] if speaker <= len(names) else f"Speaker {speaker}"
 
 
-def vtt_of(cues: Sequence[Cue]) -> str:
-    """Where there are several speakers, each caption has a voice tag."""
-    several = len({cue.speaker for cue in cues} - {None}) > 1
-    return "WEBVTT\n\n" + "".join(
-        _timing(cue, ".")
-        + (f"<v {speaker_name(cue.speaker)}>" if several and cue.speaker else "")
-        + html.escape("\n".join(cue.lines), quote=False)
-        + "\n\n"
-        for cue in cues
-    )
+def _vtt_text(cue: Cue, names: Sequence[str] | None) -> str:
+    """With `names`, each speaker's words are in a voice tag. Those that a draft had skipped are in a class."""
+    pieces = iter(re.findall(r"(\s*)(\S+)", "\n".join(cue.lines)))
+    text, speaker, filled = "", None, False
+    for word in cue.words:
+        for _, (space, piece) in zip(word.text.split(), pieces, strict=False):
+            fills = bool(word.change and word.change.kind == "filled")
+            new = word.speaker if names is not None and word.speaker not in (None, speaker) else None
+            if filled and (new or not fills):
+                text, filled = text + "</c>", False
+            text += "</v>" * bool(new and speaker) + space
+            if new:
+                text, speaker = text + f"<v {html.escape(speaker_name(new, names or ()), quote=False)}>", new
+            text, filled = text + "<c.filled>" * (fills and not filled) + html.escape(piece, quote=False), fills
+    return text + "</c>" * filled
 
 
-def announced(words: Sequence[Word], before: int | None = None) -> list[Word]:
-    """With the speaker's name before each turn. `before` spoke last."""
-    named = []
+def _announced(words: Sequence[Word], names: Sequence[str]) -> list[Word]:
+    """With the speaker's name before each turn."""
+    named, before = [], None
     for word in words:
-        if word.speaker not in (None, before):
-            word = replace(word, text=f"{speaker_name(before := word.speaker or 0)}: {word.text}")
+        if word.speaker and word.speaker != before:
+            word, before = replace(word, text=f"{speaker_name(word.speaker, names)}: {word.text}"), word.speaker
         named.append(word)
     return named
+
+
+def _tells_speakers(transcript: Transcript) -> bool:
+    return bool(transcript.speaker_names) or len({word.speaker for word in transcript.words} - {None}) > 1
 
 
 def srt_of(cues: Iterable[Cue]) -> str:
@@ -51,13 +60,14 @@ def _inert(markup: re.Match[str]) -> str:
 
 
 def write_vtt(transcript: Transcript) -> str:
-    return vtt_of(make_cues(transcript))
+    names = transcript.speaker_names if _tells_speakers(transcript) else None
+    return "WEBVTT\n\n" + "".join(f"{_timing(cue, '.')}{_vtt_text(cue, names)}\n\n" for cue in make_cues(transcript))
 
 
 def write_srt(transcript: Transcript) -> str:
     """SRT has no voice tags, so where there are several speakers their names are part of the text."""
-    if len({word.speaker for word in transcript.words} - {None}) > 1:
-        transcript = replace(transcript, words=tuple(announced(transcript.words)))
+    if _tells_speakers(transcript):
+        transcript = replace(transcript, words=tuple(_announced(transcript.words, transcript.speaker_names)))
     return srt_of(make_cues(transcript))
 
 
