@@ -128,6 +128,7 @@ class Recording(Base):
     playback: Mapped[str | None]  # the file that browsers play
     media_type: Mapped[str | None]
     duration: Mapped[float | None]
+    speaker_names: Mapped[list[Any] | None]  # of speakers 1, 2 and so on, where a draft has named them
     warnings: Mapped[list[Any]] = mapped_column(default=list)
     created_at: Mapped[float] = mapped_column(default=time.time)
 
@@ -140,7 +141,7 @@ class Line(Base):
     number: Mapped[int] = mapped_column(primary_key=True)
     start: Mapped[float]
     end: Mapped[float]
-    words: Mapped[list[Any]]  # of each: text, start, end, confidence, and perhaps speaker and alternatives
+    words: Mapped[list[Any]]  # of each: text, start, end, confidence, and perhaps speaker, alternatives and change
     correction: Mapped[str | None]
     revision: Mapped[int] = mapped_column(default=0)
 

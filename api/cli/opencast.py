@@ -16,7 +16,7 @@ from api.cli.transcribe import plan_of, recognition_options
 
 # Those programs' options that mean nothing here.
 _IGNORED_SETTINGS = """
---compute_type --vad_filter --device --output_format --beam_size --best_of --word_timestamps --verbose --fp16
+--compute_type --vad_filter --output_format --beam_size --best_of --word_timestamps --verbose --fp16
 --temperature --model_dir --max_line_width --max_line_count --condition_on_previous_text
 -bs -bo -ml -p -t -mc -wt -et -lpt -nth -tp -vm -vt -vspd -vsd -vmsd -vp -vo --vad-model --vad-threshold
 """.split()
@@ -44,7 +44,7 @@ def register(commands: Commands) -> None:
     parser.setting("--key", help=argparse.SUPPRESS)
     parser.setting("--models", type=Path, metavar="DIR", help="or a folder of models, each named as its event")
     parser.setting("--threads", type=positive, metavar="N", help="default: every core")
-    recognition_options(parser)
+    recognition_options(parser, draft_files=True)
     for flag in _IGNORED_SETTINGS:
         add(flag, dest="ignored", help=argparse.SUPPRESS)
     for flag in _IGNORED_SWITCHES:
@@ -58,6 +58,8 @@ def run(options: Options, console: Console) -> None:
     from api.model_lookup import find_model, names_for
     from recognizer import Transcript, transcribe, write_transcript
     from recognizer.audio.media import NoSound
+    from recognizer.devices import check_device, usable_device
+    from recognizer.engines import DEFAULT
 
     if not (media := options.input or options.media):
         raise PrelectError("no recording is named; give MEDIA, or -i MEDIA")
@@ -70,14 +72,23 @@ def run(options: Options, console: Console) -> None:
         model, warnings = find_model(names, options.model, options.models, options.url, options.key, Path(scratch))
         if model and language not in (None, model.language):  # Opencast gives a default where an event has none
             warnings.append(f"the lecture's language, {model.language}, is used in place of {language}")
+        engines = options.engines or [DEFAULT]
+        device = usable_device(options.device or "cpu", engines, options.draft)
+        try:
+            check_device(device, engines, options.draft)
+        except PrelectError as error:  # Opencast may pass it on behalf of Whisper, and a failed workflow is worse
+            warnings.append(f"{str(error).partition(';')[0]}, so the processor was used")
+            device = "cpu"
         try:
             transcript = transcribe(
                 media,
                 model,
-                engine=options.engines or "moonshine",
+                engine=engines,
                 language=None if model else language,
                 threads=options.threads,
                 plan=plan_of(options),
+                draft=options.draft,
+                device=device,
             )
         except NoSound:
             transcript = Transcript((), 0, (f"{media} has no sound track",))

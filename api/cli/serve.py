@@ -112,15 +112,22 @@ def open_service(options: Options, migrate: bool = True, create: bool = False, f
         from adaptation.collection.collector import check_sources
         from adaptation.language_model.background import language_of
         from adaptation.resources import check_settings
+        from recognizer.devices import check_device
+        from recognizer.drafts import check_drafter
         from recognizer.engines import check_engines
-        from recognizer.speakers import open_embedder
+        from recognizer.speakers import open_diarizer
 
         given["settings"] = settings = settings_from(options)
         check_settings(settings)
         check_sources(settings)
         given["plan"] = plan = plan_of(options)
         check_engines(options.engines or Config.engines, plan.adapt_from)
-        open_embedder(plan.speaker_model)
+        if options.draft:
+            check_drafter(options.draft)
+        if not (options.broker_url and "port" in options):  # such a server transcribes no recording itself
+            check_device(options.device or "cpu", options.engines or Config.engines, options.draft)
+        if plan.speaker_model:
+            open_diarizer(plan.speaker_model)
         list(map(language_of, settings.backgrounds))
     if bool(given.get("user_header")) != bool(given.get("trusted_proxies")):
         raise PrelectError("single sign-on needs both --user-header and --trusted-proxy; give both or neither")
@@ -164,7 +171,7 @@ def serve(options: Options, console: Console) -> None:
     warn_of_no_contact(service.config.settings, console)
     log_as_json()
     loops = Loops(service)
-    loops.start_upkeep()
+    loops.start_maintenance()
     if broker:
         loops.start(broker.dispatch, 0.5, wakes=True)
     else:
@@ -199,7 +206,7 @@ def work(options: Options, console: Console) -> None:
     broker, loops = Broker(service), Loops(service)
     warn_of_no_contact(service.config.settings, console)
     log_as_json()
-    loops.start_upkeep()
+    loops.start_maintenance()
     loops.start(broker.dispatch, 2)  # so that work goes on while the server is down
     try:
         broker.work(loops)

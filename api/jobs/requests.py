@@ -34,11 +34,11 @@ def answer_request(service: Service, job: Job, item: str, report: Reporter) -> N
     transcript = transcribe(
         service.store.path(given["file"]),
         model,
-        engine=engines.require_engine(service, lecture, given["language"] or language),
         language=given["language"] or language,
         report=report,
         terms=[*terms, *given["terms"]],
         plan=service.config.plan,
+        **engines.recognizers(service, lecture, given["language"] or language, given.get("draft")),
     )
     reply = _reply(transcript, given["format"], given["granularities"])
     (service.store.path(item_of(given["file"])) / ANSWER).write_text(json.dumps(reply))

@@ -10,7 +10,7 @@ from api.jobs import attempts
 from api.jobs.messages import for_users
 from api.service import transcripts, versions
 from api.service.core import Service
-from api.service.engines import require_engine
+from api.service.engines import recognizers
 from api.service.recordings import EXPIRED
 from api.service.terms import added_terms, unmodelled_terms
 from recognizer.audio.playback import playable_type, write_playable
@@ -41,7 +41,6 @@ def transcribe_recording(service: Service, job: Job, item: str, report: Reporter
     transcript = transcribe(
         [media, *map(service.store.path, job.payload.get("others", ()))],
         model,
-        engine=require_engine(service, lecture, language),
         terms=terms,
         language=language,
         threads=max(1, usable_cores() // config.workers),
@@ -49,6 +48,7 @@ def transcribe_recording(service: Service, job: Job, item: str, report: Reporter
         plan=replace(config.plan, microphones=job.payload.get("microphones") or config.plan.microphones),
         journal=journal / "journal",
         track=job.payload.get("track"),
+        **recognizers(service, lecture, language, job.payload.get("draft")),
     )
 
     sound = open_recording(media, job.payload.get("track"))
@@ -69,6 +69,7 @@ def transcribe_recording(service: Service, job: Job, item: str, report: Reporter
             warnings,
         )
         recording.playback, recording.media_type = playback, media_type
+        recording.speaker_names = list(transcript.speaker_names)
         session.execute(delete(Line).where(Line.recording_id == recording.id))  # the live captions, if any
         session.add_all(transcripts.line_of(recording, number, cue) for number, cue in enumerate(cues, 1))
     service.store.remove(resume_item(job))

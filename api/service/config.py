@@ -17,6 +17,8 @@ class Config:
     broker_url: str = field(default="", repr=False)  # empty: the server runs the jobs itself
     settings: Settings = field(default_factory=Settings, repr=False)
     engines: tuple[str, ...] = ("moonshine",)
+    draft: str = ""  # the SPEC of a recognizer whose result the engines correct
+    device: str = "cpu"
     plan: Plan = field(default_factory=Plan)
     workers: int = 2  # adaptations and transcriptions at once, in each process that runs jobs
     live_lectures: int = field(default_factory=lambda: 2 * usable_cores())  # at once, in each server

@@ -1,10 +1,14 @@
 """Which of the service's engines take a lecture."""
 
+from typing import Any
+
 from sqlalchemy.orm import Session
 
 from adaptation.text.languages import language_name, languages
 from api.service.core import Service
 from api.service.errors import Conflict
+from recognizer import drafts
+from recognizer.devices import usable_device
 from recognizer.engines import DEFAULT, kind_of, knows
 from storage.tables import Lecture, Version
 
@@ -18,7 +22,20 @@ def language_of(session: Session, lecture: Lecture) -> str | None:
 def engines_for(service: Service, lecture: Lecture, language: str | None) -> list[str]:
     """Those that know the language. A lecture that is kept off the web goes to no other server."""
     allowed = [spec for spec in service.config.engines if kind_of(spec).local or not lecture.local_only]
-    return [spec for spec in allowed or [DEFAULT] if knows(spec, language)]
+    knowing = [spec for spec in allowed or [DEFAULT] if knows(spec, language)]
+    return knowing or [spec for spec in drafts.listeners([], drafter_for(service, lecture)) if knows(spec, language)]
+
+
+def drafter_for(service: Service, lecture: Lecture) -> str | None:
+    kind = drafts.kind_of(service.config.draft)
+    return service.config.draft if kind and (kind.local or not lecture.local_only) else None
+
+
+def recognizers(service: Service, lecture: Lecture, language: str | None, uploaded: str | None) -> dict[str, Any]:
+    """The arguments of `transcribe` that choose them. A draft that was uploaded takes the place of the service's."""
+    specs = require_engine(service, lecture, language)
+    draft = service.store.path(uploaded) if uploaded else drafter_for(service, lecture)
+    return {"engine": specs, "draft": draft, "device": usable_device(service.config.device, specs, draft)}
 
 
 def live_engine(service: Service, language: str | None) -> str | None:

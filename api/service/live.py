@@ -37,12 +37,13 @@ class Setup:
     model: str | None
     engine: str | None  # None: the service has none for the language
     language: str | None
+    device: str = "cpu"
 
 
 def setup_of(service: Service, session: Session, lecture: Lecture) -> Setup:
     version = versions.in_use(session, lecture) if lecture.version else None
     model, language = str(versions.model_path(service, version)) if version else None, language_of(session, lecture)
-    return Setup(model, live_engine(service, language), language)
+    return Setup(model, live_engine(service, language), language, service.config.device)
 
 
 def coming(service: Service, before: float, after: float) -> dict[str, Setup]:

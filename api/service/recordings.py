@@ -29,7 +29,14 @@ def require_transcribable(service: Service, session: Session, lecture: Lecture) 
 
 
 def submit_recording(
-    service: Service, session: Session, user: User, lecture: Lecture, files: Sequence[str], microphones: str, track: str
+    service: Service,
+    session: Session,
+    user: User,
+    lecture: Lecture,
+    files: Sequence[str],
+    microphones: str,
+    track: str,
+    draft: str | None = None,
 ) -> Recording:
     """Several files are of one event. The first is the one that is played, and that the captions fit."""
     require_transcribable(service, session, lecture)
@@ -43,7 +50,7 @@ def submit_recording(
     session.flush()
     lifecycle.note(session, lecture, user.name, f"submitted a recording ({name})")
     payload: dict[str, object] = {"recording": recording.id, "others": list(files[1:]), "microphones": microphones}
-    payload["track"] = int(track) if track else None
+    payload |= {"track": int(track) if track else None, "draft": draft}
     lifecycle.enqueue(session, lecture, "transcribe", payload, user.name)
     return recording
 

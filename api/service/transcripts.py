@@ -1,6 +1,8 @@
 """A recording's captions, and corrections to them."""
 
 from collections.abc import Sequence
+from dataclasses import astuple
+from itertools import groupby
 from pathlib import PurePath
 from typing import Any
 
@@ -10,8 +12,9 @@ from api.service.errors import Conflict, NotFound
 from api.service.recordings import find_transcribed
 from api.service.schemas import Correction
 from recognizer.output.cues import Cue, cues_between
+from recognizer.output.subtitles import speaker_name
 from recognizer.output.writers import WRITERS
-from recognizer.transcript import Alternative, Caption, Transcript, Turn, Word
+from recognizer.transcript import Alternative, Caption, Change, Transcript, Turn, Word
 from storage.tables import Line, Recording
 
 DOUBTFUL = 0.7  # words under this confidence are marked
@@ -25,6 +28,7 @@ def line_of(recording: Recording, number: int, cue: Cue) -> Line:
             *(round(value, 3) for value in (word.start, word.end, word.confidence)),
             word.speaker,
             [[other.text, round(other.probability, 3)] for other in word.alternatives],
+            *([astuple(word.change)] if word.change else []),
         ]
         for word in cue.words
     ]
@@ -33,9 +37,10 @@ def line_of(recording: Recording, number: int, cue: Cue) -> Line:
 
 def _word(row: Sequence[Any]) -> Word:
     """A row may end after its confidence."""
-    padded: list[Any] = [*row, None, None]
-    text, start, end, confidence, speaker, others = padded[:6]
-    return Word(text, start, end, confidence, speaker, tuple(Alternative(*other) for other in others or ()))
+    padded: list[Any] = [*row, None, None, None]
+    text, start, end, confidence, speaker, others, change = padded[:7]
+    alternatives = tuple(Alternative(*other) for other in others or ())
+    return Word(text, start, end, confidence, speaker, alternatives, Change(*change) if change else None)
 
 
 def recognized(line: Line) -> list[Word]:
@@ -46,8 +51,12 @@ def speaker_of(line: Line) -> int | None:
     return _word(line.words[0]).speaker if line.words else None
 
 
-def several_speak(lines: Sequence[Line]) -> bool:
-    return len(set(map(speaker_of, lines)) - {None}) > 1
+def new_speakers(recording: Recording, lines: Sequence[Line]) -> dict[int, str]:
+    """Who starts to speak in which line, if there are several or they have names."""
+    names = recording.speaker_names or ()
+    if not names and len(set(map(speaker_of, lines)) - {None}) < 2:
+        return {}
+    return {next(turn).number: speaker_name(who, names) for who, turn in groupby(lines, speaker_of) if who}
 
 
 def line_text(line: Line) -> str:
@@ -99,5 +108,6 @@ def captions(recording: Recording, lines: Sequence[Line], kind: str) -> str:
         words += (word for cue in cues for word in cue.words)
         settled += (Caption(cue.start, cue.end, len(cue.words)) for cue in cues)
     turns = tuple(Turn(speaker, line.start, line.end) for line in lines if (speaker := speaker_of(line)))
-    name = PurePath(recording.name).stem
-    return WRITERS[f".{kind}"](Transcript(tuple(words), 0, turns=turns, name=name, captions=tuple(settled)))
+    name, names = PurePath(recording.name).stem, tuple(recording.speaker_names or ())
+    transcript = Transcript(tuple(words), 0, turns=turns, name=name, captions=tuple(settled), speaker_names=names)
+    return WRITERS[f".{kind}"](transcript)

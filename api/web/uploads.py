@@ -11,11 +11,13 @@ from sqlalchemy.orm import Session
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import QueryParams
 
+from adaptation.errors import PrelectError
 from api.service.access import User, find_lecture, require_granted
 from api.service.core import Service
 from api.service.errors import Invalid, TooLarge, WrongMediaType
 from api.service.quota import require_room
 from api.web.middleware import BODY_LIMIT
+from recognizer.drafts import SUFFIXES
 from storage.files import INCOMING, FileStore, safe_name
 from storage.tables import Lecture
 
@@ -27,14 +29,15 @@ _ROOM_CHECK = 4 << 20  # bytes between two looks at the quota and the disk
 Check = Callable[[Service, Session, Lecture], None]
 
 
-def documented(several: bool, texts: Sequence[str] = ()) -> dict[str, object]:
+def documented(several: bool, texts: Sequence[str] = (), draft: bool = False) -> dict[str, object]:
     """The request body for the OpenAPI description, which FastAPI cannot see."""
     file = {"type": "string", "format": "binary"}
     schema = {
         "type": "object",
         "required": ["file"],
         "properties": {"file": {"type": "array", "items": file} if several else file}
-        | {name: {"type": "string"} for name in texts},
+        | {name: {"type": "string"} for name in texts}
+        | ({"draft": file} if draft else {}),
     }
     return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": schema}}}}
 
@@ -44,11 +47,13 @@ class Upload:
 
     def __init__(self, store: FileStore, item: str) -> None:
         self.files: list[str] = []
+        self._drafts: list[str] = []
         self.complete = self.kept = False
         self._store, self._item = store, item
         self._fields: list[tuple[str, str]] = []
         self._header, self._value, self._name, self._parts = b"", b"", "", 0
         self._file: BinaryIO | None = None
+        self._latest = ""
         self._options: dict[bytes, bytes] = {}
 
     @property
@@ -91,14 +96,15 @@ class Upload:
             raise TooLarge(f"There are more than {_MOST_PARTS} files and fields. Pack the files into a ZIP.")
         self._name, filename = (self._options.get(key, b"").decode(errors="replace") for key in (b"name", b"filename"))
         self._options = {}
-        if filename and self._name == "file":
-            self.files.append(f"{self._item}/{len(self.files)}/{safe_name(filename)}")
-            self._store.path(self.files[-1]).parent.mkdir()
-            self._file = self._store.path(self.files[-1]).open("wb")
+        if filename and self._name in ("file", "draft"):
+            self._latest = f"{self._item}/{len(self.files) + len(self._drafts)}/{safe_name(filename)}"
+            (self.files if self._name == "file" else self._drafts).append(self._latest)
+            self._store.path(self._latest).parent.mkdir()
+            self._file = self._store.path(self._latest).open("wb")
 
     def _on_part_end(self) -> None:
         if self._file and not self._file.tell():
-            raise Invalid(f"{self.files[-1].rpartition('/')[2]} is empty. Save or copy the file again.")
+            raise Invalid(f"{self._latest.rpartition('/')[2]} is empty. Save or copy the file again.")
         self._fields += [] if self._file else [(self._name, self._value.decode(errors="replace"))]
         self._value = b""
         self.close()
@@ -107,6 +113,26 @@ class Upload:
         file, self._file = self._file, None
         if file:
             file.close()
+
+    def take_draft(self) -> str | None:
+        """The readable caption file that came with a recording: in the field `draft`, or among the other files."""
+        from recognizer.drafts.files import read_draft
+
+        found = self._drafts + [name for name in self.files if name.lower().endswith(SUFFIXES)]
+        self.files = [name for name in self.files if name not in found]
+        if self.fields.get("draft", "").strip():
+            raise Invalid("draft: send the captions as a file, not as text.")
+        if len(found) > 1:
+            raise Invalid(f"{len(found)} caption files came. Send one with each recording.")
+        if found and not self.files:
+            raise Invalid("Only captions came. Send them together with their recording.")
+        for path in map(self._store.path, found):
+            try:
+                read_draft(path)
+            except PrelectError as error:
+                message = str(error).replace(str(path), path.name)
+                raise Invalid(f"{message[0].upper()}{message[1:]}." if message.startswith("the") else message) from None
+        return found[0] if found else None
 
     def require_files(self, most: int = _MOST_PARTS) -> list[str]:
         if not self.files:

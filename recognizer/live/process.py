@@ -1,8 +1,8 @@
 """One live lecture's recognizer, as a process: a slow or crashed one holds up no other, and no web page.
 
 It reads messages, each a kind (one byte), a channel and a length (four bytes each, little-endian) and a body.
-`O` opens, with JSON: `model`, `engine` and `language`. `T` is the JSON list of added terms. `E` ends. The others are
-about their channel: `S` settles what it has and goes on at a sample, `A` is 16-bit audio, and `C` closes it.
+`O` opens, with JSON: `model`, `engine`, `language` and `device`. `T` is the JSON list of added terms. `E` ends. The
+others are about their channel: `S` settles what it has and goes on at a sample, `A` is 16-bit audio, and `C` closes it.
 It writes lines of JSON, and ends with its input.
 """
 
@@ -79,7 +79,7 @@ class _Recognizer:
         self._inbox, self._say, self._language = inbox, say, wanted["language"]
         self._lecture = Lecture(LectureModel(wanted["model"])) if wanted["model"] else None
         (spec,) = for_language([wanted["engine"]], self._language, bool(self._lecture))
-        engine = open_engine(spec, Hardware())
+        engine = open_engine(spec, Hardware(1, wanted.get("device", "cpu")))
         assert isinstance(engine, BeamDecoder)
         self._engine, self._bias = engine, engine.bias(self._lecture, self._language)
         self._streams = {0: LiveStream(engine, self._bias)}  # the first is made ahead, like the engine

@@ -1,7 +1,5 @@
 """The lecturer's page: slides before the lecture, and the recording after it."""
 
-from collections.abc import Sequence
-from itertools import groupby
 from typing import Any, Literal
 
 from fastapi import APIRouter, Request, Response
@@ -23,16 +21,9 @@ from api.web.routes.exports import ExportName, export_model
 from api.web.routes.recordings import accept_recording
 from api.web.views import Number, lecture_views, recording_views
 from storage import lectures as stored
-from storage.tables import Line, Recording
+from storage.tables import Recording
 
 router = APIRouter(prefix="/l/{key}")
-
-
-def _changes(lines: Sequence[Line]) -> dict[int, int | None]:
-    """Who starts to speak in which line, if there are several."""
-    if not transcripts.several_speak(lines):
-        return {}
-    return {next(turn).number: speaker for speaker, turn in groupby(lines, transcripts.speaker_of)}
 
 
 @router.get("")
@@ -54,7 +45,9 @@ def lecture_page(
             recordings=recording_views(session, lecture, found),
             recording=chosen,
             lines=(lines := stored.lines(session, chosen) if chosen else []),
-            speakers=_changes(lines),
+            speakers=transcripts.new_speakers(chosen, lines) if chosen else {},
+            words_of=transcripts.recognized,
+            redrafted=any(word.change for line in lines for word in transcripts.recognized(line)),
             edit=edit,
             doubtful=transcripts.DOUBTFUL,
             languages=engines.offered_languages(service, lecture),
@@ -141,10 +134,12 @@ def correct_line(
     if "text/html" in request.headers.get("accept", ""):
         return redirect(f"/l/{key}?recording={recording_id}#line-{number}")
     with service.database.read() as session:
-        speakers = _changes(stored.lines(session, session.get_one(Recording, line.recording_id)))
+        recording = session.get_one(Recording, line.recording_id)
+        speakers = transcripts.new_speakers(recording, stored.lines(session, recording))
     shown: dict[str, Any] = {
         "line": line,
         "speakers": speakers,
+        "words_of": transcripts.recognized,
         "key": key,
         "edit": 0,
         "doubtful": transcripts.DOUBTFUL,

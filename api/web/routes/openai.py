@@ -53,7 +53,8 @@ def _wishes(fields: QueryParams) -> dict[str, Any]:
 @router.post("/audio/transcriptions")
 async def transcribe(request: Request, service: App, user: KeyHolder) -> Response:
     async with uploads.receive(request, user, None, service.config.recording_megabytes) as upload:
-        (file,), wishes = upload.require_files(most=1), _wishes(upload.fields)
+        draft = await run_in_threadpool(upload.take_draft)
+        (file,), wishes = upload.require_files(most=1), _wishes(upload.fields) | {"draft": draft}
         job = await run_in_threadpool(
             requests.submit, service, user, one_line(upload.fields["model"]), wishes | {"file": file}
         )

@@ -29,11 +29,12 @@ _FORMATS: dict[int | str, dict[str, Any]] = {200: {"content": {kind: {} for kind
 
 
 def accept_recording(service: Service, user: User, lecture_id: str, upload: uploads.Upload) -> RecordingView:
+    draft = upload.take_draft()
     with service.database.write() as session:
         lecture = find_lecture(session, user, lecture_id, lock=True)
         files = upload.require_files(_MOST_FILES)
         microphones, track = (upload.fields.get(name, "").strip() for name in ("microphones", "track"))
-        recording = recordings.submit_recording(service, session, user, lecture, files, microphones, track)
+        recording = recordings.submit_recording(service, session, user, lecture, files, microphones, track, draft)
         (view,) = recording_views(session, lecture, [recording])
     upload.kept = True
     service.notify()
@@ -50,13 +51,14 @@ def _line(line: Line) -> dict[str, Any]:
 @router.post(
     "/lectures/{lecture_id}/recordings",
     status_code=202,
-    openapi_extra=uploads.documented(several=True, texts=["microphones", "track"]),
+    openapi_extra=uploads.documented(several=True, texts=["microphones", "track"], draft=True),
 )
 async def upload_recording(request: Request, service: App, user: KeyHolder, lecture_id: str) -> RecordingView:
     """Start a transcription. It waits for a model that is being made, or for a review that is required.
 
     Several files are recordings of one event; `microphones` says whether they are an `array` or `headsets`.
     `track` chooses among a file's sound tracks, from 1; without it, the one with the speech is used.
+    `draft` is a caption or text file from another recognizer; the transcript is then that, with its terms corrected.
     """
     limit = service.config.recording_megabytes
     async with uploads.receive(request, user, lecture_id, limit, recordings.require_transcribable) as upload:
@@ -99,6 +101,7 @@ def read_transcript(
                 "recording": chosen.id,
                 "state": chosen.state,
                 "duration": chosen.duration,
+                "speaker_names": chosen.speaker_names or [],
                 "lines": list(map(_line, lines)),
             }
         )
