@@ -21,6 +21,7 @@ from benchmarks.processes import free_port
 
 Figures = dict[str, Any]
 ROOT = Path(__file__).resolve().parent.parent
+_TUNING = "indus-caa quantum-autoencoder bioprinting neural-networks parent-functions swc-introduction".split()
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Bench:
         self.lectures = [path for path in sorted((self.data / "lectures").iterdir()) if "-fr-" not in path.name]
         self.long_talks = sorted((self.data / "talks").iterdir())
         self.talks = [*self.long_talks, *sorted((self.data / "short-talks").iterdir())]
+        self.tuning_talks = [talk for talk in self.talks if talk.name in _TUNING]
         self.speech = [path for path in sorted((self.data / "speech").iterdir()) if "fleurs" not in path.name]
 
     @cached_property

@@ -39,8 +39,8 @@ def excerpts(bench: Bench) -> list[Path]:
     return folders
 
 
-def peer(bench: Bench, talk: Path, out: Path, threads: int = 1, hotwords: str = "") -> Cost:
-    arguments = whisper_base(bench.work), audio_of(talk), out, threads, hotwords
+def peer(bench: Bench, talk: Path, out: Path, threads: int = 1, hotwords: str = "", batch: int = 0) -> Cost:
+    arguments = whisper_base(bench.work), audio_of(talk), out, threads, hotwords, batch
     return timed(sys.executable, "-m", "benchmarks.whisper_peer", *arguments, variables=threads_only(threads))
 
 

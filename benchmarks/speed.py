@@ -10,8 +10,7 @@ from itertools import cycle
 from adaptation.collection.web.sites import MOST_CONNECTIONS
 from benchmarks.bench import Bench, Figures, get_json, timed
 from benchmarks.lectures import lmplz, normalized_background
-from benchmarks.runs import audio_of, peer, threads_only, warm_up
-from benchmarks.whisper_peer import whisper_base
+from benchmarks.runs import audio_of, peer, warm_up
 from recognizer.audio.feeding import from_recording
 from recognizer.audio.media import SAMPLE_RATE, Recording
 
@@ -25,22 +24,21 @@ adapt([slides], out, Settings(sources=[source], **budget))
 """
 
 
-def transcribing(bench: Bench, threads: int = 2) -> Figures:
-    """The time to transcribe the talks with a model, beside faster-whisper; two threads each."""
-    whisper, out = f"--engine=whisper:{whisper_base(bench.work)}", bench.work / f"speed-{threads}.txt"
-    warm_up(bench, whisper, "--engine=moonshine")
-    seconds = dict.fromkeys(("peer", "default", "whisper"), 0.0)
+def two_cores(bench: Bench) -> Figures:
+    """The talks with their models on two threads, beside faster-whisper's fastest setting on the shortest of them."""
+    out, shortest = bench.work / "speed.txt", min(bench.talks, key=lambda talk: Recording(audio_of(talk)).declared)
+    warm_up(bench)
+    settings = [(1, 0), (2, 0), (2, 8), (2, 16)]  # threads, and the batched pipeline's batch
+    tried = {setting: peer(bench, shortest, out, setting[0], batch=setting[1]).seconds for setting in settings}
+    threads, batch = min(tried, key=tried.__getitem__)
+    own = theirs = 0.0
     for talk in bench.talks:
-        command = "transcribe", audio_of(talk), "--model", bench.model(talk), "--out", out, "--threads", threads
-        seconds["default"] += bench.prelect(*command, variables=threads_only(threads)).seconds
-        seconds["peer"] += peer(bench, talk, out, threads).seconds
-        seconds["whisper"] += bench.prelect(*command, whisper, "--passes", 1, variables=threads_only(threads)).seconds
-    return seconds | {f"{name}_over_peer": seconds[name] / seconds["peer"] for name in ("default", "whisper")}
-
-
-def one_thread(bench: Bench) -> Figures:
-    """The same with one thread each."""
-    return transcribing(bench, threads=1)
+        own += bench.prelect(
+            "transcribe", audio_of(talk), "--model", bench.model(talk), "--out", out, "--threads", 2
+        ).seconds
+        theirs += peer(bench, talk, out, threads, batch=batch).seconds
+    times = {f"{threads} threads, batch {batch}": seconds for (threads, batch), seconds in tried.items()}
+    return {"peer_on_the_shortest": times, "seconds": own, "peer_seconds": theirs, "over_peer": own / theirs}
 
 
 def training(bench: Bench) -> Figures:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from benchmarks.bench import Bench, Figures
 from benchmarks.runs import Runs, audio_of, excerpts, peer, warm_up
-from benchmarks.scores import against, pooled, spoiled_and_mended
+from benchmarks.scores import against, pooled
 from benchmarks.whisper_peer import whisper_base
 from recognizer.audio.media import Recording
 from recognizer.plan import STEPS
@@ -37,13 +37,6 @@ def _peer(bench: Bench, hotwords: bool) -> Figures:
             bench.prelect("export", bench.model(talk), "--format", "hotwords", "--out", out)
         seconds += peer(bench, talk, out, hotwords=out.read_text() if hotwords else "").cpu_seconds
     return pooled(bench, outputs) | {"time": seconds / sum(Recording(audio_of(talk)).declared for talk in bench.talks)}
-
-
-def default(bench: Bench) -> Figures:
-    """The default engine with and without the lecture models, and the words that those spoil and mend."""
-    warm_up(bench)
-    own, plain = (Runs(bench, "default", bench.talks, model).run("all") for model in (bench.model, None))
-    return {"model": own, "no model": plain, "change": against(own, plain)} | spoiled_and_mended(own, plain)
 
 
 def moonshine(bench: Bench) -> Figures:

@@ -3,6 +3,7 @@
 import shutil
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from adaptation.support.files import packaged
@@ -22,11 +23,13 @@ def whisper_base(work: Path) -> Path:
     return folder
 
 
-def main(weights: str, audio: str, out: str, threads: str = "1", hotwords: str = "") -> None:
-    from faster_whisper import WhisperModel
+def main(weights: str, audio: str, out: str, threads: str = "1", hotwords: str = "", batch: str = "0") -> None:
+    """With a `batch` size, through its batched pipeline."""
+    from faster_whisper import BatchedInferencePipeline, WhisperModel
 
     model = WhisperModel(weights, device="cpu", compute_type="int8", cpu_threads=int(threads))
-    segments, _ = model.transcribe(
+    run = partial(BatchedInferencePipeline(model).transcribe, batch_size=int(batch)) if int(batch) else model.transcribe
+    segments, _ = run(
         audio, "en", beam_size=5, vad_filter=True, condition_on_previous_text=False, hotwords=hotwords or None
     )
     Path(out).write_text("".join(segment.text for segment in segments))
