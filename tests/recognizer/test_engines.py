@@ -42,7 +42,11 @@ class TestEveryEngine:
     def test_the_lecture_model_helps(self, heard, engine):
         alone = transcribe(RECORDING, engine=engine, plan=Plan(passes=1))
         assert wer(heard[engine]) < min({"moonshine": 0.1, "sphinx": 0.2}[engine], wer(alone) / 2)
-        assert "plastoquinone" in heard[engine].text and "plastoquinone" not in alone.text
+        assert (
+            "plastoquinone" in heard[engine].text
+            and "ferredoxin" in heard[engine].text
+            and "ferredoxin" not in alone.text
+        )
 
     def test_case_punctuation_and_the_slides_spelling(self, heard, engine):
         text = heard[engine].text
