@@ -58,7 +58,7 @@ def transcribe(
         language, warnings = settle_language(request.engines, speech, request.language)
         turns = find_turns(speech, request.diarizer, plan.speaker_threshold, report)
         context = RunContext(speech, main_speakers(speech, turns), kept, report)
-        drafted = obtain_draft(request.draft, context, language) if request.draft else None
+        drafted = obtain_draft(request.draft, context, language, request.assumes_english) if request.draft else None
         decodings = _three_passes(request, context, language)
         if lattices:
             write_lattices(decodings, Path(lattices), request.name)

@@ -8,7 +8,6 @@ from typing import Self
 
 from adaptation.errors import PrelectError
 from adaptation.model.folder import LectureModel
-from adaptation.text.identification import identify
 from adaptation.text.languages import language_code
 from recognizer import drafts
 from recognizer.audio import limits
@@ -20,7 +19,7 @@ from recognizer.devices import check_device
 from recognizer.drafts.draft import Draft
 from recognizer.drafts.drafting import Drafter
 from recognizer.drafts.files import read_draft
-from recognizer.engines import check_engines, for_language, knows, open_engine
+from recognizer.engines import ENGLISH, check_engines, for_language, knows, languages_of, open_engine
 from recognizer.engines.base import Engine, Hardware
 from recognizer.plan import Plan
 from recognizer.runtime import usable_cores
@@ -28,7 +27,6 @@ from recognizer.speakers import open_diarizer
 from recognizer.speakers.embedders import Diarizer
 
 _SEGMENT = 30  # seconds at most
-_TELLING = 60  # words of a draft, from which its language is taken for the recording's
 
 
 @dataclass(frozen=True)
@@ -69,8 +67,7 @@ class Request:
         written = read_draft(Path(draft)) if draft and not drafts.kind_of(draft) else None
         model = LectureModel(model) if isinstance(model, Path | str) else model
         language = _language(model, language)
-        if not language and written and len(written.words) >= _TELLING:
-            language = identify(written.text)
+        language = language or (written.language if written else None)
         lecture = Lecture(model, [terms] if isinstance(terms, str) else terms, language) if model or terms else None
         if not any(knows(spec, language) for spec in specs):
             specs = drafts.listeners(specs, draft)
@@ -82,6 +79,11 @@ class Request:
         source = written or (drafts.open_drafter(str(draft), hardware) if draft else None)
         engines = {spec: open_engine(spec, hardware) for spec in dict.fromkeys([*voters, plan.adapt_from]) if spec}
         return cls(paths[0].stem, recordings, lecture, language, plan, voters, engines, diarizer, source)
+
+    @property
+    def assumes_english(self) -> bool:
+        """Whether no language is given, and no engine can detect one."""
+        return not self.language and all(languages_of(spec) == ENGLISH for spec in self.engines)
 
     @property
     def segmentation(self) -> Segmentation:

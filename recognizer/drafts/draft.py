@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+from adaptation.text.identification import identify
 from recognizer.transcript import Caption, Seconds
+
+_TELLING = 60  # words
 
 
 @dataclass(frozen=True)
@@ -22,3 +25,8 @@ class Draft:
     @property
     def text(self) -> str:
         return " ".join(word.text for word in self.words)
+
+    @property
+    def language(self) -> str | None:
+        """None if the text is too short to tell."""
+        return identify(self.text) if len(self.words) >= _TELLING else None

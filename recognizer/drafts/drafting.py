@@ -6,7 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
+from adaptation.errors import PrelectError
 from adaptation.progress import Progress
+from adaptation.text.languages import language_name
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.audio.segments import Segment
 from recognizer.audio.speech import Utterance
@@ -33,8 +35,15 @@ class Drafter(Protocol):
     def phrases(self, segment: Segment, language: str | None) -> Sequence[Phrase]: ...
 
 
-def obtain_draft(source: Draft | Drafter, context: RunContext, language: str | None) -> Draft:
-    return source if isinstance(source, Draft) else _make_draft(source, context, language)
+def obtain_draft(source: Draft | Drafter, context: RunContext, language: str | None, assumed: bool) -> Draft:
+    """A language that is only `assumed` is not passed on, since Whisper would translate other speech into it."""
+    draft = source if isinstance(source, Draft) else _make_draft(source, context, None if assumed else language)
+    if assumed and (found := draft.language) and found != language:
+        raise PrelectError(
+            f"the draft is in {language_name(found)}, and the engine knows only English; "
+            f"give --language {found} and --engine whisper:MODEL"
+        )
+    return draft
 
 
 def _make_draft(drafter: Drafter, context: RunContext, language: str | None) -> Draft:

@@ -21,6 +21,7 @@ import numpy as np
 from adaptation.errors import PrelectError
 from adaptation.model.folder import LectureModel
 from recognizer.audio.media import SAMPLE_RATE
+from recognizer.audio.segments import Segment
 from recognizer.biasing.lecture import Lecture
 from recognizer.engines import for_language, open_engine
 from recognizer.engines.base import BeamDecoder, Hardware
@@ -83,6 +84,7 @@ class _Recognizer:
         assert isinstance(engine, BeamDecoder)
         self._engine, self._bias = engine, engine.bias(self._lecture, self._language)
         self._streams = {0: LiveStream(engine, self._bias)}  # the first is made ahead, like the engine
+        engine.decode(Segment(0, np.zeros(SAMPLE_RATE // 2, np.float32)), self._bias)  # which compiles its loops
         say(loaded=True)
 
     def serve(self) -> None:

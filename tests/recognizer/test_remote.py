@@ -1,9 +1,10 @@
 """Against stand-ins. `tests/api/test_tools.py` also runs it against Prelect's own OpenAI-compatible route."""
 
+import numpy as np
 import pytest
 
 from adaptation import PrelectError
-from benchmarks.rooms import write_wav
+from benchmarks.rooms import read_samples, write_wav
 from recognizer import transcribe
 from recognizer.engines import remote
 from tests.standin import Answer, in_turn
@@ -85,3 +86,11 @@ def test_segments_without_leading_spaces_stay_apart(sites, opening):
     server = sites({ROUTE: {"text": "Plants capture\nlight.", "segments": segments}})
     last = transcribe(opening, engine=f"openai:{server.url}/v1").words[-1]
     assert (last.text, last.start) == ("light.", pytest.approx(2.2, abs=0.1))
+
+
+def test_a_draft_in_another_language_is_not_translated_or_misheard(sites, opening):
+    server = sites({ROUTE: {"text": "Das ist die Zelle, und sie hat eine Wand, die nicht sehr dick ist. " * 2}})
+    thrice = write_wav(opening.with_name("thrice.wav"), np.tile(np.pad(read_samples(opening), (0, 50_000)), 3))
+    with pytest.raises(PrelectError, match=r"the draft is in German.*--language de"):
+        transcribe(thrice, draft=f"openai:{server.url}/v1")
+    assert not any(b'name="language"' in request.body for request in server.requests)
