@@ -30,6 +30,7 @@ from storage.tables import Lecture, Version
 
 _PIECES_A_MINUTE = 600
 _READERS = 300
+_LATEST = 3.0  # seconds until 95% of the words are shown, for a machine to hold that many lectures
 _LOADING = 6  # seconds that each recognizer gets, as it would before a lecture
 
 
@@ -110,13 +111,15 @@ def latency(bench: Bench) -> Figures:
 
 
 def capacity(bench: Bench) -> Figures:
-    """Several lectures at once, each a different 100 seconds of the longest talk. Nothing else should be running."""
+    """Ever more lectures at once, each a different minute of the longest talk. Nothing else should be running."""
     talk, figures = bench.long_talks[0], {}
     pieces = list(from_recording(Recording(audio_of(talk))))
-    for count in (6, 8):
+    for count in range(3, 13):
         with _serving(bench, "capacity", [talk] * count) as (_, lectures), ThreadPoolExecutor(count) as pool:
-            parts = [pieces[1500 * number : 1500 * number + 1000] for number in range(count)]
-            figures[f"{count} lectures"] = _delays(list(pool.map(_speak, lectures, parts)))
+            parts = [pieces[1000 * number : 1000 * number + _PIECES_A_MINUTE] for number in range(count)]
+            figures[f"{count} lectures"] = delays = _delays(list(pool.map(_speak, lectures, parts)))
+        if delays["shown_median_and_95th"][1] > _LATEST:
+            break
     return figures
 
 

@@ -11,6 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 from benchmarks.deployment import deployed
 from benchmarks.rooms import read_samples, with_noise, write_wav
 from tests.api.harness import SLIDES
+from tests.builders import ZOOM_CAPTIONS
 from tests.paths import EXAMPLES, ROOT, program
 
 expect.set_options(timeout=90_000)
@@ -118,6 +119,18 @@ def test_a_lecturer(page, service, tmp_path):
         page.get_by_role("link", name="faster-whisper hotwords").click()
     assert download.value.path().read_text().startswith("Quillfrost, ")
     inspect(page, "lecturer")
+
+
+def test_a_lecturer_who_has_captions_already(page, service):
+    lecture = service.api.post("/lectures", json={"title": "Light, with captions"}).json()
+    service.api.post(f"/lectures/{lecture['id']}/slides", files={"file": ("week4.md", SLIDES)})
+    page.goto(lecture["link"])
+    page.get_by_label("Drop the recording here").set_input_files(EXAMPLES / "recording.opus")
+    captions = {"name": "zoom.vtt", "mimeType": "", "buffer": ZOOM_CAPTIONS.encode()}
+    page.get_by_label("Captions that you already have").set_input_files(captions)
+    page.get_by_role("button", name="Transcribe").click()
+    expect(page.locator(".transcript ins").first).to_have_text("thylakoid")
+    inspect(page, "lecturer-captions")
 
 
 def test_a_scheduler_s_lectures_reach_the_dashboard(page, service, tmp_path):
