@@ -13,7 +13,7 @@ from recognizer.drafts.alignment import Pair, agreement, align, spoken_forms
 from recognizer.drafts.disputes import Terms, listened
 from recognizer.drafts.draft import Draft
 from recognizer.drafts.merging import Placed, captions_of, merge
-from recognizer.drafts.verdicts import Burden, winners
+from recognizer.drafts.verdicts import Burden, fits, winners
 from recognizer.transcript import Seconds, Transcript, Turn, Word
 
 _LEAST_AGREEMENT = 0.15  # a talk's own slides reach about 0.09, and another talk 0.03
@@ -21,6 +21,9 @@ _FEW_WORDS = 12  # in both texts, which are too few to judge by
 _SKIPPED_WORDS, _SKIPPED_CONFIDENCE = 4, 0.7  # at least
 _UNHEARD_WORDS = 25  # in a row, from which a warning says that they were not spoken
 _OFFSET: Seconds = 3.0
+_OTHER_SLIDES = (
+    "the recording has few of the slides' terms, so none was put into the draft; check that it is this lecture"
+)
 _ENDS = ".", "?", "!"
 _PAUSE: Seconds = 1.0  # a longer one ends a turn
 
@@ -28,12 +31,17 @@ _PAUSE: Seconds = 1.0  # a longer one ends a turn
 def correct(draft: Draft, own: Transcript, judge: Decoding | None) -> Transcript:
     """`judge` is the decoding whose engine and lecture model decide on the terms."""
     pairs = line_up(draft, own)
-    terms = _chosen_terms(draft, own.words, pairs, judge) if judge and judge.bias.lecture else {}
+    terms, warnings = {}, list(own.warnings)
+    if judge and judge.bias.lecture:
+        if fits(judge.bias.lecture, own.words):
+            terms = _chosen_terms(draft, own.words, pairs, judge)
+        else:
+            warnings.append(_OTHER_SLIDES)
     skipped = {pair for pair in pairs if _was_skipped(pair, own.words)}
     placed = merge(draft, own.words, pairs, terms, skipped, own.duration)
     captions = captions_of(draft, placed, own.language) if draft.captions else []
     corrected = replace(own, words=tuple(entry.word for entry in placed), captions=tuple(captions))
-    return replace(_with_speakers(corrected, draft, placed), warnings=(*own.warnings, *_doubts(draft, pairs, placed)))
+    return replace(_with_speakers(corrected, draft, placed), warnings=(*warnings, *_doubts(draft, pairs, placed)))
 
 
 def line_up(draft: Draft, own: Transcript) -> list[Pair]:
@@ -67,7 +75,7 @@ def _chosen_terms(
         disputes = [dispute for dispute in disputes if not _empties(dispute.pair.draft, starts)]
     count, capitals = sum(terms.is_term(word.text) for word in heard), draft.text.isupper()
     chosen = {}
-    for dispute, confidence in winners(listened(disputes, heard, judge), count, Burden()).items():
+    for dispute, confidence in winners(disputes, count, Burden(), lambda some: listened(some, heard, judge)).items():
         ours, theirs = dispute.pair.heard.start, dispute.pair.draft.start
         openings = not ours or heard[ours - 1].text.endswith(_ENDS), not theirs or texts[theirs - 1].endswith(_ENDS)
         written = terms.written(dispute.term, *openings, dispute.draft)

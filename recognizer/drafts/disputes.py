@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
+from statistics import fmean
 
 from adaptation.progress import Progress
 from recognizer.audio.segments import Segment
@@ -20,6 +21,7 @@ from recognizer.transcript import Word
 
 EDGES = re.compile(r"([^\w$€£]*)(.*?)([^\w+#%]*)", re.DOTALL)  # a word between its punctuation
 _TERM = 2.0  # the reward from which a word is a lecture term
+_UNCOMMON, _UNCOMMON_TERM = 1e-5, 0.3  # a general frequency, and the same reward for words below it
 _MOST_WORDS = 4
 _FOLLOWING = 2  # words that are scored after a reading, since they tell whether it took too much or too little sound
 
@@ -31,6 +33,7 @@ class Dispute:
     draft: str
     gain: float  # the log ratio by which the lecture favours the term over the draft's words
     likeness: float  # of their sounds, from 0 to 1
+    confidence: float  # our engine's
     sound: float = 0.0  # the log ratio by which the decoder alone prefers the term
 
 
@@ -40,11 +43,13 @@ class Terms:
         self._lecture, self._sounds = lecture, Pronunciations(lecture)
         self._rewards = Rewards(lecture.unigrams, weights.usual_boost, weights)
 
-    def reward(self, text: str) -> float:
-        return max(map(self._rewards.whole, self._lecture.normalizer.words(text)), default=0.0)
-
     def is_term(self, text: str) -> bool:
-        return self.reward(text) >= _TERM
+        """A word that the lecture makes much likelier; or an uncommon one that it makes somewhat likelier."""
+        frequencies = self._lecture.normalizer.profile.frequencies
+        return any(
+            self._rewards.whole(word) >= (_UNCOMMON_TERM if frequencies.get(word, 0) < _UNCOMMON else _TERM)
+            for word in self._lecture.normalizer.words(text)
+        )
 
     def disputes(self, pairs: Sequence[Pair], draft: Sequence[str], heard: Sequence[Word]) -> list[Dispute]:
         found = []
@@ -56,17 +61,26 @@ class Terms:
             if not self.is_term(term):
                 continue
             spoken = [self._lecture.normalizer.words(text) for text in (term, other)]
-            gain = self.reward(term) - self.reward(other)
+            ours_only, theirs_only = (
+                [word for word in spoken[side] if word not in spoken[1 - side]] for side in (0, 1)
+            )
+            rivals = list(map(self._rewards.whole, theirs_only))
+            gain = max(map(self._rewards.whole, ours_only), default=-1) - (fmean(rivals) if rivals else 0)
             only_split = "".join(spoken[0]) == "".join(spoken[1]) and len(spoken[0]) >= len(spoken[1])
-            if gain >= 0 and not only_split and not self._are_forms(*map("".join, spoken)):
+            if gain >= 0 and not only_split and not self._are_forms(*map(" ".join, spoken)):
                 alike = likeness(*(["".join(map(self._sounds.of, words))] for words in spoken))
-                found.append(Dispute(pair, term, other, gain, float(alike[0, 0])))
+                found.append(
+                    Dispute(pair, term, other, gain, float(alike[0, 0]), min(word.confidence for word in ours))
+                )
         return found
 
     def _are_forms(self, first: str, second: str) -> bool:
-        """Of one word. The draft then has the term, and the slides say nothing of its ending."""
-        inflect = self._lecture.normalizer.profile.inflect
-        return first in inflect(second) or second in inflect(first)
+        """Of one word. The draft then has the term, and keeps its own ending and spelling."""
+        profile, first, second = self._lecture.normalizer.profile, first.replace("'", ""), second.replace("'", "")
+        return any(
+            one in (other, *profile.inflect(other), *profile.variants(other))
+            for one, other in ((first, second), (second, first))
+        )
 
     def written(self, term: str, ours_opens: bool, draft_opens: bool, draft: str) -> str:
         """With a capital where the draft's sentence opens with one, and without that of our own sentence's opening."""

@@ -27,8 +27,8 @@ from recognizer.search.steps import run_together
 from recognizer.search.word_graph import word_lattice
 from recognizer.transcript import Seconds
 
-# Full rewards keep a term in the beam. In the choice among its readings, smaller ones spoil fewer right words.
-_SCALES = Scales(language=0.8, sharpness=1.0)
+# Rewards favour readings with more words, and spread the probability over more of them. These offset both.
+_BIASED = Scales(penalty=-0.4, sharpness=1.5)
 _NGRAM_WEIGHT, _NGRAM_PENALTY = 0.1, 0.5  # in rescoring; the second offsets what the first takes from every word
 _MATERIAL = 0.4  # log odds
 _MOST_SEGMENTS, _MOST_MEMORY = 10, 400 << 20  # in one batch; the second in bytes of their keys and values
@@ -94,8 +94,8 @@ class NeuralEngine(ABC):
             )
         found = run_together(searches, Steps(self._decoder, memories))
         return [
-            word_lattice(ended, self._pieces, segment, self.frame, _SCALES)
-            for ended, (segment, _) in zip(found, tasks, strict=True)
+            word_lattice(ended, self._pieces, segment, self.frame, _BIASED if bias.lecture else Scales())
+            for ended, (segment, bias) in zip(found, tasks, strict=True)
         ]
 
     def score(self, tasks: Sequence[tuple[Segment, Sequence[str]]], language: str | None) -> list[list[float]]:

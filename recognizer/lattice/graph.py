@@ -128,7 +128,7 @@ class Lattice:
         return Lattice(self.times, tuple(links), self.scales)
 
     def without_language(self) -> "Lattice":
-        return Lattice(self.times, tuple(link._replace(language=0.0) for link in self.links), self.scales)
+        return Lattice(self.times, tuple(link._replace(language=0.0) for link in self.links), Scales())
 
     def pruned(self, least: float, most_links: int) -> "Lattice":
         """Without the links of a lower posterior, and with about this many at most. The best path stays."""

@@ -11,10 +11,12 @@ from hypothesis import strategies as st
 from adaptation import PrelectError
 from benchmarks.rooms import read_samples
 from recognizer import Transcript, Word, transcribe, write_transcript
+from recognizer.biasing.lecture import Lecture
 from recognizer.drafts.alignment import align
 from recognizer.drafts.correction import correct
 from recognizer.drafts.draft import Draft, DraftWord
 from recognizer.drafts.files import read_draft
+from recognizer.drafts.verdicts import fits
 from recognizer.engines.graph import Graph
 from recognizer.output.cues import make_cues
 from recognizer.transcript import Caption
@@ -145,6 +147,12 @@ def test_a_model_of_onnx_asr(tmp_path, example_model):
     assert found.text.startswith(
         "Today we look at how plants capture light. The pigments sit in the thylakoid membrane"
     )
+
+
+def test_slides_fit_only_the_speech_that_has_their_words(example_model):
+    glaciers = "Glaciers erode bedrock, carve fjords and deposit moraines of gravel, clay and boulders. " * 4
+    heard = [[Word(text, 0, 0) for text in speech.split()] for speech in (SAID * 2, glaciers)]
+    assert [fits(Lecture(example_model), words) for words in heard] == [True, False]
 
 
 WORDS = st.lists(st.sampled_from(["the", "cell", "sell", "a", "wall", "walls", "cellwall", "of", ""]), max_size=25)
