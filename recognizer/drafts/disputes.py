@@ -58,7 +58,7 @@ class Terms:
                 continue
             ours, theirs = heard[pair.heard.start : pair.heard.stop], draft[pair.draft.start : pair.draft.stop]
             term, other = core(" ".join(word.text for word in ours)), core(" ".join(theirs))
-            if not self.is_term(term):
+            if not (self.is_term(term) and any(map(str.isalpha, term))):
                 continue
             spoken = [self._lecture.normalizer.words(text) for text in (term, other)]
             ours_only, theirs_only = (
@@ -74,13 +74,12 @@ class Terms:
                 )
         return found
 
-    def _are_forms(self, first: str, second: str) -> bool:
-        """Of one word. The draft then has the term, and keeps its own ending and spelling."""
-        profile, first, second = self._lecture.normalizer.profile, first.replace("'", ""), second.replace("'", "")
-        return any(
-            one in (other, *profile.inflect(other), *profile.variants(other))
-            for one, other in ((first, second), (second, first))
-        )
+    def _are_forms(self, term: str, draft: str) -> bool:
+        """Of one word, which the draft then keeps. Only a rare term takes the slides' British or American spelling."""
+        profile, term, draft = self._lecture.normalizer.profile, term.replace("'", ""), draft.replace("'", "")
+        if term == draft or term in profile.inflect(draft) or draft in profile.inflect(term):
+            return True
+        return term in profile.variants(draft) and self._lecture.variants.get(term) != draft
 
     def written(self, term: str, ours_opens: bool, draft_opens: bool, draft: str) -> str:
         """With a capital where the draft's sentence opens with one, and without that of our own sentence's opening."""

@@ -25,6 +25,7 @@ class Burden:
     odds: tuple[float, float] = (0.0, 8.0)
     gain: tuple[float, float] = (0.0, 2.5)  # the least log ratio
     likeness: tuple[float, float] = (0.2, 0.5)
+    further: float = 0.2  # more likeness, for each further word of the draft that would go
     missing: tuple[float, float] = (0.08, 0.02)  # the shares of the heard terms that those two drafts clearly lack
 
 
@@ -33,7 +34,8 @@ _USUAL_MISSING, _USUAL_TERMS = 0.1, 20  # what is assumed before any term is hea
 _UNCOMMON, _LIFT = 1e-4, 20  # a key word's general frequency at most, and how much commoner the slides have it
 _LEAST_WORDS = 20  # uncommon ones, to judge by
 _COVERED, _EXPLAINED, _BOTH = 0.5, 0.25, 0.04  # the talks' own slides give a product from 0.06, and others' up to 0.03
-_SURE = 0.9
+_ALIKE = 0.9  # the most likeness that is asked for
+_SURE = 0.9  # a confidence of our engine
 _SHARPNESS = 0.15  # turns log odds into those of a word's confidence
 
 
@@ -50,7 +52,12 @@ def winners(
         float(np.interp(-math.log(missing), -np.log(burden.missing), least))
         for least in (burden.odds, burden.gain, burden.likeness)
     )
-    eligible = [dispute for dispute in disputes if dispute.gain >= gain and dispute.likeness >= likeness]
+    eligible = [
+        dispute
+        for dispute in disputes
+        if dispute.gain >= gain
+        and dispute.likeness >= min(likeness + burden.further * (len(dispute.pair.draft) - 1), _ALIKE)
+    ]
     judged = listen([dispute for dispute in eligible if dispute.confidence <= _SURE])
     judged += (replace(each, sound=max(0, Search.margin - each.gain)) for each in eligible if each.confidence > _SURE)
     margins = {dispute: dispute.sound + burden.lecture * dispute.gain - odds for dispute in judged}
