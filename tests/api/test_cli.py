@@ -34,7 +34,7 @@ def test_adapt_over_http_ends_with_a_summary(prelect, sites, tmp_path, monkeypat
     assert outcome.status == 0 and "searching" in outcome.err
     for phrase in ("Queries:    2", "1 kept, 50 dropped (50 over the limit", "500 words", "protoplast", "Time:"):
         assert phrase in outcome.out
-    assert [request.path for request in site.requests if "/doc/" in request.path] == ["/doc/77"]
+    assert [request.path for request in site.documents.requests if "/doc/" in request.path] == ["/doc/77"]
     assert not any(b"hush" in path.read_bytes() for path in (tmp_path / "model").glob("*.json*"))
 
 

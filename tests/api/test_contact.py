@@ -37,7 +37,7 @@ def test_it_is_asked_for_once_and_remembered(wikipedia, prelect):
     shown = in_a_terminal(arguments, "nobody\nlectures@example.edu\n")
     assert "10 requests a minute" in shown and "That is no address" in shown
     outcome = prelect(*arguments)
-    assert "contact" not in outcome.err and "Sources:    wikipedia at 127.0.0.1: 50 kept" in outcome.out
+    assert "contact" not in outcome.err and "Sources:    wikipedia at 127.0.0.1: 60 kept" in outcome.out
     assert all("(lectures@example.edu)" in request.headers["User-Agent"] for request in site.requests)
 
 

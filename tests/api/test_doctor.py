@@ -17,7 +17,7 @@ def test_it_covers_every_topic_and_stays_offline(prelect, sites, monkeypatch):
     monkeypatch.setenv("PRELECT_SOURCE", f"wikipedia:{site.url}")
     outcome = prelect("doctor")
     topics = {line.split()[1] for line in outcome.out.splitlines() if line.startswith(("ok", "note"))}
-    assert topics == {"engine", "extra", "cache", "contact", "proxy", "disk"}
+    assert topics == {"engine", "weights", "extra", "cache", "contact", "proxy", "disk"}
     assert outcome.status == 0 and site.requests == [] and "doctor --contact" in outcome.out
     assert "wikipedia at 127.0.0.1 answers" in prelect("doctor", "--online").out and len(site.requests) == 2
 

@@ -150,8 +150,8 @@ def test_a_model_of_onnx_asr(tmp_path, example_model):
 
 
 def test_slides_fit_only_the_speech_that_has_their_words(example_model):
-    glaciers = "Glaciers erode bedrock, carve fjords and deposit moraines of gravel, clay and boulders. " * 4
-    heard = [[Word(text, 0, 0) for text in speech.split()] for speech in (SAID * 2, glaciers)]
+    other = (EXAMPLES / "library/off-topic.txt").read_text() * 10
+    heard = [[Word(text, 0, 0) for text in speech.split()] for speech in (f"{SAID} " * 2, other)]
     assert [fits(Lecture(example_model), words) for words in heard] == [True, False]
 
 

@@ -72,7 +72,7 @@ def test_the_model_that_expected_a_word_has_more_say_after_it(oracle):
 
 
 @given(tiny_texts, tiny_texts, strategies.lists(strategies.floats(-1, 1), min_size=10, max_size=10))
-def test_swayed_weights_follow_their_formula(oracle, first, second, numbers):
+def test_history_weights_follow_their_formula(oracle, first, second, numbers):
     history_weights, last, word = [HistoryWeight(*numbers[:5]), HistoryWeight(*numbers[5:])], "bank", "loan"
     texts = [*first, [last, word]], [*second, [last], [word]]
     models = share_vocabulary([estimate(Sentences.from_lists(text), 2) for text in texts])
@@ -80,7 +80,7 @@ def test_swayed_weights_follow_their_formula(oracle, first, second, numbers):
     expected = np.array([10.0 ** model.levels[0].logprob[row] for model in models])
     weights = np.array(
         [
-            lead**weight.last * math.exp(weight.offset - weight.sure * model.levels[0].backoff[row])
+            lead**weight.last_word * math.exp(weight.offset - weight.backoff * model.levels[0].backoff[row])
             for lead, weight, model in zip(
                 np.maximum(expected / expected.mean(), 0.0025), history_weights, models, strict=True
             )
