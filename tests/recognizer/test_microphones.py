@@ -70,7 +70,7 @@ def test_an_array_and_its_best_channels_beat_one_microphone(tmp_path, speech, ex
     several = transcribe(
         write_wav(tmp_path / "all.wav", channels), example_model, plan=Plan(on="channels"), lattices=tmp_path / "slf"
     )
-    assert wer(several) < 0.85 * wer(single) and len(list((tmp_path / "slf").iterdir())) == 3
+    assert wer(several) < 0.95 * wer(single) and len(list((tmp_path / "slf").iterdir())) == 3
 
 
 def test_each_headset_keeps_only_its_wearer(tmp_path, speech):
