@@ -5,11 +5,14 @@ import numpy as np
 import pytest
 
 from adaptation import PrelectError
+from benchmarks.sizing import write_random_whisper
 from benchmarks.whisper_peer import whisper_base
 from recognizer import transcribe
 from recognizer.audio.media import Recording
 from recognizer.engines.base import Hardware
+from recognizer.engines.stepping import StepDecoder
 from recognizer.engines.whisper import WhisperEngine
+from recognizer.engines.whisper.conversion import convert
 from tests.builders import media
 from tests.paths import EXAMPLES, ROOT
 
@@ -78,6 +81,12 @@ def test_a_missing_device_is_named(weights, prelect, tmp_path):
     for option in (f"--engine=whisper:{weights}", f"--draft=faster-whisper:{weights}", "--engine=moonshine"):
         assert prelect(*command, "cuda", option).refused("no CUDA device", "--device cpu")
     assert prelect(*command, "tpu").refused("no device 'tpu'")
+
+
+def test_a_model_that_stores_equal_weights_once_is_converted(weights, tmp_path):
+    write_random_whisper(tmp_path / "model", weights, 64, 1, 2, 80)
+    convert(tmp_path / "model", tmp_path)
+    assert (StepDecoder(tmp_path).layers, StepDecoder(tmp_path).width) == (2, 64)
 
 
 def test_mistakes(weights, example_model, tmp_path):

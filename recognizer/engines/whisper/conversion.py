@@ -46,6 +46,9 @@ class _Variables:
                 kind, size = _TYPES[take("B")], take("I")
                 self.stored[variable] = file.tell(), kind, shape
                 file.seek(size, os.SEEK_CUR)
+            for _ in range(take("I")):  # variables with equal values are stored once
+                alias, variable = name(), name()
+                self.stored[alias] = self.stored[variable]
 
     def __getitem__(self, name: str) -> Floats:
         """A variable of the decoder in single precision, however it is stored."""
