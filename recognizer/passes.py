@@ -10,7 +10,7 @@ from recognizer.audio.speech import Speech
 from recognizer.decoding import Decoding, RunContext
 from recognizer.drafts.correction import correct
 from recognizer.drafts.drafting import obtain_draft
-from recognizer.engines import DEFAULT, ENGLISH, kind_of, languages_of
+from recognizer.engines import DEFAULT, kind_of
 from recognizer.engines.base import BeamDecoder
 from recognizer.journal import Journal
 from recognizer.languages import english_doubt, settle_language
@@ -90,7 +90,7 @@ def _three_passes(request: Request, context: RunContext, language: str | None) -
 
 def _doubts(request: Request, decodings: Sequence[Decoding], spoken: bool) -> list[str]:
     warnings = [] if spoken else [f"no speech was found in {request.recordings[0].path}"]
-    if all(languages_of(spec) == ENGLISH for spec in request.engines):
+    if request.knows_only_english:
         warnings += (warning for decoding in decodings for warning in english_doubt(decoding))
     return [*warnings, *(warning for decoding in decodings for warning in decoding.warnings)]
 

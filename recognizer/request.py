@@ -81,9 +81,13 @@ class Request:
         return cls(paths[0].stem, recordings, lecture, language, plan, voters, engines, diarizer, source)
 
     @property
+    def knows_only_english(self) -> bool:
+        return all(languages_of(spec) == ENGLISH for spec in self.engines)
+
+    @property
     def assumes_english(self) -> bool:
         """Whether no language is given, and no engine can detect one."""
-        return not self.language and all(languages_of(spec) == ENGLISH for spec in self.engines)
+        return not self.language and self.knows_only_english
 
     @property
     def segmentation(self) -> Segmentation:

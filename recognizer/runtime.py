@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 
 def open_session(model: Path, threads: int = 1, large: bool = True) -> "onnxruntime.InferenceSession":
-    """A graph that is not `large` is one of many, so it keeps neither memory nor busy threads between its runs."""
+    """A graph that is not `large` is one of many, so it keeps no memory between its runs."""
     import onnxruntime  # a server needs only the number of cores from here
 
     options = onnxruntime.SessionOptions()

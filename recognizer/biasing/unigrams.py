@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from adaptation.model.folder import WordEntry
-from adaptation.support.arrays import Floats
+from adaptation.support.arrays import Floats, Ints
 from adaptation.text.languages.profile import Profile
 
+UNCOMMON = 1e-4  # the general frequency below which a word says something of the subject
 _LAST = "\U0010ffff"
 _LEAST_SLIDE_WORDS = 500  # a sparser deck does not make each of its words likelier
 
@@ -36,6 +37,11 @@ class Unigrams:
             for other in map(self.rows.get, profile.inflect(self.words[row])):
                 if other is not None and 0 < counts[other] < counts[row]:
                     self.general[other] = max(self.general[other], self.general[row] * counts[other] / counts[row])
+
+    def uncommon_rows(self, words: Iterable[str]) -> Ints:
+        """Of those of these spoken words that are in the vocabulary and uncommon in general, once for each time."""
+        rows = np.array([row for word in words if (row := self.rows.get(word)) is not None], int)
+        return np.asarray(rows[self.general[rows] < UNCOMMON])
 
     def spread(self, values: Mapping[str, float]) -> Floats:
         """A value for every word, 0 where none is given."""

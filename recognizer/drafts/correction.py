@@ -92,14 +92,10 @@ def _with_speakers(transcript: Transcript, draft: Draft, placed: Sequence[Placed
     """A draft that names its speakers knows them better. Words without a speaker go with a neighbour."""
     names = tuple(dict.fromkeys(word.speaker for word in draft.words if word.speaker))
     numbers = {name: number for number, name in enumerate(names, 1)}
-    known = [
-        entry.word.speaker
-        if not names
-        else None
-        if entry.origin is None
-        else numbers.get(draft.words[entry.origin].speaker)
-        for entry in placed
-    ]
+    if names:
+        known = [None if origin is None else numbers.get(draft.words[origin].speaker) for _, origin in placed]
+    else:
+        known = [word.speaker for word, _ in placed]
     words, turns = [], list[Turn]()
     speaker = next(filter(None, known), None)
     for word, own in zip(transcript.words, known, strict=True):

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from recognizer.biasing.lecture import Lecture
+from recognizer.biasing.unigrams import UNCOMMON
 from recognizer.drafts.disputes import Dispute
 from recognizer.lattice.graph import bare
 from recognizer.search.beam import Search
@@ -31,7 +32,7 @@ class Burden:
 
 _CLEAR = 2.0  # the log ratio from which a draft clearly lacks a term
 _USUAL_MISSING, _USUAL_TERMS = 0.1, 20  # what is assumed before any term is heard, and how many terms that counts as
-_UNCOMMON, _LIFT = 1e-4, 20  # a key word's general frequency at most, and how much commoner the slides have it
+_LIFT = 20  # how much commoner than in general the slides have a key word
 _LEAST_WORDS = 20  # uncommon ones, to judge by
 _COVERED, _EXPLAINED, _BOTH = 0.5, 0.25, 0.04  # the talks' own slides give a product from 0.06, and others' up to 0.03
 _ALIKE = 0.9  # the most likeness that is asked for
@@ -70,11 +71,9 @@ def fits(lecture: Lecture, heard: Sequence[Word]) -> bool:
     They are if many of their key words are spoken, or many uncommon spoken words are theirs, or enough of both.
     """
     unigrams = lecture.unigrams
-    parts = (bare(part) for word in heard for part in word.text.split("-"))
-    rows = np.array([row for part in parts if (row := unigrams.rows.get(part)) is not None], int)
-    rows = rows[unigrams.general[rows] < _UNCOMMON]
+    rows = unigrams.uncommon_rows(bare(part) for word in heard for part in word.text.split("-"))
     if lecture.added or len(rows) < _LEAST_WORDS:
         return True
-    weights = unigrams.slides * (unigrams.slides > _LIFT * unigrams.general) * (unigrams.general < _UNCOMMON)
+    weights = unigrams.slides * (unigrams.slides > _LIFT * unigrams.general) * (unigrams.general < UNCOMMON)
     covered, explained = weights[np.unique(rows)].sum() / (weights.sum() or 1), (weights[rows] > 0).mean()
     return bool(covered >= _COVERED or explained >= _EXPLAINED or covered * explained >= _BOTH)

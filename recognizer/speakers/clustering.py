@@ -37,12 +37,17 @@ def cluster(vectors: Floats, after_pause: Floats, threshold: float) -> Ints:
         labels = renumbered(np.where(labels == first, second, labels))
 
 
+def smoothed(vectors: Floats) -> Floats:
+    """Each window's vector, averaged with those of its two neighbours."""
+    padded = np.pad(vectors, ((1, 1), (0, 0)), "edge")
+    return np.asarray((padded[:-2] + padded[1:-1] + padded[2:]) / 3)
+
+
 def _first_clusters(vectors: Floats) -> Ints:
     """By k-means, started from the most different windows, so that a short question is not overlooked."""
     count = len(vectors)
     wanted = min(count // _WINDOWS_A_CLUSTER[0], int(np.clip(count // _WINDOWS_A_CLUSTER[1], *_FIRST_CLUSTERS)))
-    padded = np.pad(vectors, ((1, 1), (0, 0)), "edge")
-    smooth = (padded[:-2] + padded[1:-1] + padded[2:]) / 3
+    smooth = smoothed(vectors)
     distances = _squared_distances(smooth, smooth.mean(axis=0, keepdims=True))
     for _ in range(wanted - 1):
         distances = np.column_stack([distances, _squared_distances(smooth, smooth[[distances.min(axis=1).argmax()]])])

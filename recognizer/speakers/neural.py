@@ -14,6 +14,7 @@ from adaptation.support.arrays import Floats, Ints
 from adaptation.support.files import cached_folder
 from recognizer.parallel import in_parallel
 from recognizer.runtime import open_session
+from recognizer.speakers.clustering import smoothed
 from recognizer.speakers.embedders import Cepstra, Windows
 from recognizer.speakers.linkage import link
 from recognizer.speakers.spectra import filterbank
@@ -72,8 +73,7 @@ def _first_choice(cepstra: Floats) -> list[int]:
     if count <= _ALWAYS:
         return list(range(count))
     interval, chosen = min(_INTERVAL, count // _ALWAYS + 1), [0]
-    padded = np.pad(cepstra, ((1, 1), (0, 0)), "edge")
-    smooth = (padded[:-2] + padded[1:-1] + padded[2:]) / 3
+    smooth = smoothed(cepstra)
     for place in range(2, count):
         novelty = np.linalg.norm(smooth[chosen[-_RECENT:]] - smooth[place], axis=1).min()
         gap = place - chosen[-1]
