@@ -23,6 +23,7 @@ class Settings:
 
     language: str | None = None  # None: detected from the slides
     passwords: tuple[str, ...] = field(default=(), repr=False)  # tried on locked files, and never recorded
+    pictures: bool = True  # whether figures are read by OCR, where that is installed, and pages are drawn
     sources: tuple[str, ...] = ("wikipedia", "arxiv")
     allow_networks: tuple[str, ...] = ()  # private networks that search results may point into
     contact: str = ""  # the operator's address, sent to every site in the User-Agent

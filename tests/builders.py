@@ -50,6 +50,16 @@ def picture(text):
     return image
 
 
+def screen(title, *lines):
+    """A slide at 720p, with one line in each half."""
+    image = Image.new("RGB", (1280, 720), "white")
+    draw = ImageDraw.Draw(image)
+    draw.text((80, 40), title, "navy", ImageFont.load_default(60))
+    for row, line in enumerate(lines):
+        draw.text((100, 160 + 330 * row), line, "black", ImageFont.load_default(40))
+    return np.array(image)
+
+
 def media(path, samples, codec="pcm_s16le", rate=16_000, layout="mono", video=False):
     """Encode 16 kHz mono samples. Without samples there is no sound track."""
     with av.open(path, "w") as container:

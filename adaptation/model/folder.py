@@ -14,14 +14,14 @@ KIND, VERSION = "lecture model", 1
 VOCABULARY, LEXICON, ARPA, TERMS = "vocabulary.txt", "lexicon.dict", "lm.arpa", "terms.tsv"
 WORDS, DOCUMENTS, QUERIES = "words.tsv", "documents.jsonl", "queries.json"
 FEATURES, CORPUS = "features.npz", "corpus.npz"
-SLIDES, FORMS = "slides.jsonl", "forms.json"
+SLIDES, FORMS, THUMBNAILS = "slides.jsonl", "forms.json", "thumbnails.zip"
 _NAMED_TYPOS = 20
 
 
 @dataclass(frozen=True)
 class Term:
     display: str  # as the slides write it
-    score: float  # from 0 to 1
+    score: float  # from 0 to 1; with 0, it is listed only for its spelling
     origin: str  # "slides", "documents" or "review"
 
 

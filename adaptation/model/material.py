@@ -56,6 +56,11 @@ class Material:
 
         return replace(self, records=list(map(judge, self.records)))
 
+    @property
+    def collected_words(self) -> set[str]:
+        """Those that some document has."""
+        return {self.corpus.text.words[word] for word in np.unique(self.corpus.counts[1:].indices).tolist()}
+
     def working_corpus(self, slides: Sequence[Sequence[str]]) -> tuple[Corpus, sparse.csr_array]:
         """These sentences as document 0, then the kept documents; and which query found which of those."""
         kept = [record for record in self.records if record.kept]
@@ -73,6 +78,8 @@ class Material:
         """`closeness` is that of the kept documents. Gives counts for the manifest."""
         if self.stored:
             _share(self.stored / names.CORPUS, folder / names.CORPUS)
+            if (self.stored / names.THUMBNAILS).exists():
+                _share(self.stored / names.THUMBNAILS, folder / names.THUMBNAILS)
         else:
             self.corpus.save(folder / names.CORPUS)
         similarity = iter(np.round(closeness, 5).tolist())

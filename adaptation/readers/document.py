@@ -1,8 +1,24 @@
 """What every reader gives."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+
+class Figure(NamedTuple):
+    """A picture on a page that also has text. It is opened only if it will be read."""
+
+    page: int  # counted from 0
+    key: str  # the same wherever the same picture comes again
+    open: Callable[[], Any]  # gives a Pillow image
+
+
+@dataclass(frozen=True)
+class Thumbnail:
+    page: int  # counted from 0
+    jpeg: bytes
+    shown: tuple[tuple[float, float], ...] = ()  # from and to which second of a video
 
 
 @dataclass(frozen=True)
@@ -11,6 +27,9 @@ class Document:
 
     pages: tuple[str, ...]
     warnings: tuple[str, ...] = ()
+    figures: tuple[Figure, ...] = ()  # until they are read
+    pictured: tuple[str, ...] = ()  # for each page, what OCR has read and nothing has confirmed yet
+    thumbnails: tuple[Thumbnail, ...] = ()
 
     @property
     def text(self) -> str:

@@ -108,14 +108,14 @@ def rejoin(texts: Sequence[str]) -> list[str]:
     return joined
 
 
-def without_overlays(pages: Sequence[list[str]]) -> list[list[str]]:
-    """Pages that build up one frame step by step become one page."""
-    frames: list[list[str]] = []
-    for previous, page in pairwise([[], *pages]):
+def without_overlays(pages: Sequence[list[str]]) -> dict[int, list[str]]:
+    """Pages that build up one frame step by step become one. Each frame is under the index of its last page."""
+    frames: dict[int, list[str]] = {}
+    for index, (previous, page) in enumerate(pairwise([[], *pages])):
         shown = " ".join(page)
         again = sum(len(text) for text in previous if text in shown)
         if len(previous) > 200 or not again or again < (0.6 if len(previous) > 1 else 1) * sum(map(len, previous)):
-            frames.append(page)
+            frames[index] = page
         else:
-            frames[-1] = [*page, *(text for text in frames[-1] if text not in shown)]
+            frames[index] = [*page, *(text for text in frames.pop(index - 1) if text not in shown)]
     return frames

@@ -13,6 +13,13 @@ NESTING = 3  # archives within archives
 SECONDS = 900
 OCR_SECONDS = 600  # after which the remaining pages are only named in a warning
 OCR_MEMORY = 4000 * MB
+FIGURES = 150  # of one file are read by OCR
+FIGURE_SECONDS = 200
+FIGURE_BYTES = 30 * MB
+FIGURE_PIXELS = 50_000_000
+THUMBNAILS = 400
+VIDEO_HOURS = 12
+VIDEO_PIXELS = 4096 * 2304
 
 
 class OverLimit(Unreadable):

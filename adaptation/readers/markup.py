@@ -11,7 +11,10 @@ from bs4 import BeautifulSoup, Tag
 from bs4.element import PageElement, PreformattedString
 from markdown_it import MarkdownIt
 
-from adaptation.readers.document import Document, paragraphs
+from adaptation.readers import limits
+from adaptation.readers.document import Document, Figure, paragraphs
+from adaptation.readers.figures import figure_of
+from adaptation.readers.images import Images, no_images
 from adaptation.readers.styles import Script, from_symbol_font, is_symbol_font, styled
 
 _HTML = re.compile(r"\s*(?:<\?xml[^>]*>\s*)?(?:<!--.*?-->\s*)*<(?:!doctype html|html|head|body)\b", re.I | re.S)
@@ -27,24 +30,26 @@ _BLOCKS = frozenset(
 )
 _SCRIPTS = {"sup": Script.RAISED, "super": Script.RAISED, "sub": Script.LOWERED}
 _SHORT_MATHS = re.compile(r"\$(?:\\(?P<letter>[A-Za-z]+)|(?:\{\})?(?P<sign>[_^])\{?(?P<run>[\w+,-]{1,8})\}?)\$")
-_PAGE, _PARAGRAPH = "\ue000", "\ue001"
+_PAGE, _PARAGRAPH, _IMAGE = "\ue000", "\ue001", "\ue002"
+_IMAGE_ATTRIBUTES = "src", "data-src", "data-background-image", "data-background"
+_IMAGE_MARK = re.compile(f"{_IMAGE}(\\d+){_IMAGE}")
 
 
-def read_markup(text: str, suffix: str) -> Document:
+def read_markup(text: str, suffix: str, images: Images = no_images) -> Document:
     markdown = suffix in (".md", ".markdown", ".qmd", ".rmd")
     if _HTML.match(text) or (suffix in (".html", ".htm", ".xhtml") and "<" in text):
-        return read_html(text)
+        return read_html(text, images)
     if suffix == ".tex" or (not markdown and _LATEX.search(text)):
         from adaptation.readers.latex import read_latex
 
         return read_latex(text)
     if markdown or _FRONT_MATTER.match(text) or (suffix != ".txt" and re.search(r"^#{1,3} \w", text, re.MULTILINE)):
-        return read_markdown(text)
+        return read_markdown(text, images)
     return Document(tuple(text.removesuffix("\f").split("\f")))
 
 
-def read_markdown(text: str) -> Document:
-    return read_html(_rendered(text))
+def read_markdown(text: str, images: Images = no_images) -> Document:
+    return read_html(_rendered(text), images)
 
 
 def _rendered(markdown: str) -> str:
@@ -78,7 +83,7 @@ def _inline_maths(maths: re.Match[str]) -> str:
         return maths[0]
 
 
-def read_html(text: str) -> Document:
+def read_html(text: str, images: Images = no_images) -> Document:
     """Sections and rules part the slides."""
     soup = _parse(text)
     for slide in soup.select("[data-markdown]"):
@@ -92,8 +97,30 @@ def read_html(text: str) -> Document:
         tag.extract()
     for tag in soup.select("sup, sub, font[face], span[style]"):
         _apply_style(tag)
-    pages = (paragraphs(page.split(_PARAGRAPH)) for page in "".join(_strings(soup)).split(_PAGE))
-    return Document(tuple(filter(None, pages)))
+    pictures = _mark_pictures(soup, images)
+    pages: list[str] = []
+    figures: list[Figure] = []
+    for marked in "".join(_strings(soup)).split(_PAGE):
+        own = [pictures[int(number)]._replace(page=len(pages)) for number in _IMAGE_MARK.findall(marked)]
+        page = paragraphs(_IMAGE_MARK.sub("", marked).split(_PARAGRAPH))
+        if page or own:
+            pages.append(page)
+            figures += own
+    return Document(tuple(pages), figures=tuple(figures))
+
+
+def _mark_pictures(soup: BeautifulSoup, images: Images) -> list[Figure]:
+    """Those that are at hand. Each one's number is put into the text where it stands."""
+    pictures: list[Figure] = []
+    seen = set()
+    for tag in soup.select("img, section"):
+        address = next((str(tag[name]) for name in _IMAGE_ATTRIBUTES if tag.get(name)), "")
+        if address and address not in seen and len(pictures) <= limits.FIGURES:
+            seen.add(address)
+            if data := images(address):
+                tag.insert(0, f"{_IMAGE}{len(pictures)}{_IMAGE}")
+                pictures.append(figure_of(0, data))
+    return pictures
 
 
 def _apply_style(tag: Tag) -> None:
@@ -107,7 +134,9 @@ def _apply_style(tag: Tag) -> None:
 
 def _parse(text: str) -> BeautifulSoup:
     with warnings.catch_warnings(action="ignore"):
-        return BeautifulSoup(re.sub(f"[{_PAGE}{_PARAGRAPH}]", " ", text), "lxml")
+        return BeautifulSoup(
+            re.sub(f"(?i)[{_PAGE}-{_IMAGE}]|&#(?:x0*e00[0-2]|0*5734[4-6])(?![0-9a-f]);?", " ", text), "lxml"
+        )
 
 
 def _strings(root: Tag) -> Iterator[str]:

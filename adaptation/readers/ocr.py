@@ -1,10 +1,9 @@
-"""Reading pages that are only pictures of text, with RapidOCR from the `ocr` extra."""
+"""Reading text in pictures, with RapidOCR from the `ocr` extra."""
 
 import importlib.util
 import re
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache
 from itertools import groupby
 from typing import Any
@@ -14,8 +13,9 @@ from adaptation.readers.cleaning import frequency
 from adaptation.readers.layout import Line
 from adaptation.support.isolation import limit_memory
 
+INSTALL = "install the OCR extra (pip install '.[ocr]')"
 SIDE = 1600  # pixels along a page's longer side
-_LEAST_CONFIDENCE = 0.8  # of a line
+LEAST_CONFIDENCE = 0.8  # of a line
 _SURE = 0.975  # print is read with a mean confidence above this, and handwriting is not
 
 
@@ -28,7 +28,25 @@ def _engine() -> Any:
     from rapidocr import RapidOCR
 
     # One thread: several spin while they wait for each other, which costs dearly on a busy machine.
-    return RapidOCR(params={"Global.log_level": "critical", "EngineConfig.onnxruntime.intra_op_num_threads": 1})
+    settings = {
+        "Global.log_level": "critical",
+        "EngineConfig.onnxruntime.intra_op_num_threads": 1,
+        "Det.limit_type": "max",
+        "Det.limit_side_len": SIDE,
+        "Rec.rec_batch_num": 1,  # a batch is padded to its longest line
+        "Rec.rec_img_shape": [3, 48, 80],  # and every line to this width
+    }
+    return RapidOCR(params=settings)
+
+
+def read_lines(image: Any, upright: bool = True) -> list[tuple[Line, float]]:
+    """The lines of a Pillow image, each with the confidence in it. Unless it is `upright`, they may be upside down."""
+    result = _engine()(image, use_cls=not upright)
+    lines = []
+    for box, text, score in zip(result.boxes, result.txts, result.scores, strict=True) if result.txts else ():
+        (left, top), (right, bottom) = box.min(axis=0).tolist(), box.max(axis=0).tolist()
+        lines.append((Line(_unglued(text), left, right, image.height - bottom, image.height - top), float(score)))
+    return lines
 
 
 class Ocr:
@@ -46,32 +64,20 @@ class Ocr:
             return []
         limit_memory(limits.OCR_MEMORY)
         image = picture().convert("RGB")
-        found = self._lines(image)
+        found = read_lines(image, upright=False)
         if 2 * sum(line.top - line.bottom > line.right - line.left for line, _ in found) > len(found):
-            found = max((self._lines(image.rotate(angle, expand=True)) for angle in (90, 270)), key=_confidence)
-        found = [(replace(line, text=_unglued(line.text)), score) for line, score in found]
+            turned = (image.rotate(angle, expand=True) for angle in (90, 270))
+            found = max((read_lines(each, upright=False) for each in turned), key=_confidence)
         words = [word for line, _ in found for word in re.findall(r"[^\W\d_]{4,}", line.text)]
         if len(words) >= 5 and (
             _confidence(found) < _SURE or sum(frequency(word) > 0 for word in words) < 0.5 * len(words)
         ):
             self._doubtful.append(number)
-        return [line for line, score in found if score >= _LEAST_CONFIDENCE]
-
-    def _lines(self, image: Any) -> list[tuple[Line, float]]:
-        result = _engine()(image)
-        lines = []
-        for box, text, score in zip(result.boxes, result.txts, result.scores, strict=True) if result.txts else ():
-            (left, top), (right, bottom) = box.min(axis=0).tolist(), box.max(axis=0).tolist()
-            lines.append((Line(text, left, right, image.height - bottom, image.height - top), float(score)))
-        return lines
+        return [line for line, score in found if score >= LEAST_CONFIDENCE]
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        remedy = (
-            "OCR ran out of time, so split the file"
-            if available()
-            else "to read them, install the OCR extra (pip install '.[ocr]')"
-        )
+        remedy = "OCR ran out of time, so split the file" if available() else f"to read them, {INSTALL}"
         notes = [
             (self._unread, f"no usable text (a scan, a picture or a font without letters); {remedy}"),
             (self._doubtful, "handwriting or a poor picture, which OCR reads badly; add the terms in a text file"),

@@ -78,7 +78,7 @@ def atomic_folder(target: Path, kind: str) -> Iterator[Path]:
 
     Only an empty folder, or one of the same kind with nothing of the user's in it, is ever replaced.
     """
-    _require_replaceable(target, kind)
+    require_replaceable(target, kind)
     target = target.resolve()
     with _draft(target) as draft:
         draft.mkdir()
@@ -86,7 +86,7 @@ def atomic_folder(target: Path, kind: str) -> Iterator[Path]:
         for path in draft.rglob("*"):
             if path.is_file():
                 _flush(path)
-        _require_replaceable(target, kind)
+        require_replaceable(target, kind)
         previous = draft.with_suffix(".previous")
         if target.exists():
             target.rename(previous)
@@ -99,7 +99,7 @@ def atomic_folder(target: Path, kind: str) -> Iterator[Path]:
         shutil.rmtree(previous, ignore_errors=True)
 
 
-def _require_replaceable(target: Path, kind: str) -> None:
+def require_replaceable(target: Path, kind: str) -> None:
     if not target.exists() or (target.is_dir() and not any(target.iterdir())):
         return
     manifest = _parse_manifest(target)

@@ -7,7 +7,7 @@ from adaptation.readers import limits
 from adaptation.readers.archive import Archive
 from adaptation.readers.document import Document, paragraphs
 from adaptation.readers.ocr import Ocr
-from adaptation.readers.office.pictures import pictured_text
+from adaptation.readers.office.pictures import figures_on, pictured_text
 from adaptation.readers.office.run_styles import opendocument_style
 from adaptation.readers.office.xml_text import Dialect, attribute, xml_paragraphs
 
@@ -28,18 +28,19 @@ def read_odf(archive: Archive) -> Document:
     slides = body.findall("*/{*}page") or [body]
     limits.check(len(slides), limits.PAGES, "pages")
     reader = Ocr()
-    pages = []
+    pages, figures = [], []
     for number, slide in enumerate(slides, 1):
         texts = list(xml_paragraphs(slide, dialect))
         for embedded in slide.iter("{*}object"):  # charts
             if (part := attribute(embedded, "href").removeprefix("./").rstrip("/") + "/content.xml") in archive:
                 texts += xml_paragraphs(archive.xml(part), _ODF)
-        if not "".join(texts).strip():
-            texts = pictured_text(
-                archive, [attribute(image, "href") for image in slide.iter("{*}image")], number, reader
-            )
+        pictures = [attribute(image, "href") for image in slide.iter("{*}image")]
+        if "".join(texts).strip():
+            figures += figures_on(archive, pictures, number)
+        else:
+            texts = pictured_text(archive, pictures, number, reader)
         pages.append(paragraphs(texts))
-    return Document(tuple(pages), reader.warnings)
+    return Document(tuple(pages), reader.warnings, tuple(figures))
 
 
 def read_keynote(archive: Archive) -> Document:

@@ -13,7 +13,7 @@ from adaptation.readers import limits
 from adaptation.readers.archive import Archive
 from adaptation.readers.document import Document, paragraphs
 from adaptation.readers.ocr import Ocr
-from adaptation.readers.office.pictures import pictured_text
+from adaptation.readers.office.pictures import figures_on, pictured_text
 from adaptation.readers.office.run_styles import openxml_style
 from adaptation.readers.office.xml_text import Dialect, attribute, local, xml_paragraphs
 
@@ -58,7 +58,7 @@ def read_pptx(archive: Archive) -> Document:
     ids = [attribute(slide, "id") for slide in archive.xml(main).iterfind("{*}sldIdLst/{*}sldId")]
     limits.check(len(ids), limits.PAGES, "pages")
     reader = Ocr()
-    pages, lost = [], []
+    pages, lost, figures = [], [], []
     footers: set[str] = set()
     for number, key in enumerate(ids, 1):
         try:
@@ -76,10 +76,12 @@ def read_pptx(archive: Archive) -> Document:
         footer = {text for root in roots + notes for text in _take_furniture(root)} - footers
         footers |= footer
         texts = list(dict.fromkeys(text for root in roots for text in _part_text(root)))
-        if not "".join(texts).strip():
+        if "".join(texts).strip():
+            figures += figures_on(archive, _attached(archive, slide, "image"), number)
+        else:
             texts = pictured_text(archive, _attached(archive, slide, "image"), number, reader)
         pages.append(paragraphs([*texts, *sorted(footer), *(text for root in notes for text in _part_text(root))]))
-    return Document(tuple(pages), (*lost, *reader.warnings))
+    return Document(tuple(pages), (*lost, *reader.warnings), tuple(figures))
 
 
 def _take_furniture(root: Any) -> Iterator[str]:
@@ -97,4 +99,4 @@ def read_docx(archive: Archive) -> Document:
         raise Unreadable("is an Office file, but neither slides nor a text document", "save it as PDF or plain text")
     parts = _attached(archive, main, "diagramData", "chart", "footnotes", "endnotes")
     texts = [text for root in [body, *map(archive.xml, parts)] for text in _part_text(root)]
-    return Document((paragraphs(texts),))
+    return Document((paragraphs(texts),), figures=tuple(figures_on(archive, _attached(archive, main, "image"), 1)))

@@ -1,29 +1,34 @@
-"""Slides that are nothing but a picture."""
+"""The pictures on the slides of an Office file."""
 
 from collections.abc import Sequence
 from functools import partial
-from io import BytesIO
 from typing import Any
 
-from adaptation.readers import ocr
+from adaptation.readers import limits, ocr
 from adaptation.readers.archive import Archive
+from adaptation.readers.document import Figure
+from adaptation.readers.figures import RASTER, open_picture
 from adaptation.readers.layout import page_paragraphs
-
-_RASTER = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".webp")
 
 
 def pictured_text(archive: Archive, names: Sequence[str], number: int, reader: ocr.Ocr) -> list[str]:
-    """The paragraphs in the largest of the pictures on slide `number`."""
-    pictures = [archive.read(name) for name in set(names) if name.lower().endswith(_RASTER) and name in archive]
+    """The paragraphs in the largest of the pictures on slide `number`, which has no text of its own."""
+    pictures = [archive.read(name) for name in _rasters(archive, names)]
     try:
-        return page_paragraphs(reader.read(number, partial(_open, max(pictures, key=len)))) if pictures else []
+        return page_paragraphs(reader.read(number, partial(open_picture, max(pictures, key=len)))) if pictures else []
     except OSError:  # a damaged picture
         return []
 
 
-def _open(data: bytes) -> Any:
-    from PIL import Image
+def figures_on(archive: Archive, names: Sequence[str], number: int) -> list[Figure]:
+    return [
+        Figure(number - 1, f"{id(archive)} {name}", partial(_open, archive, name)) for name in _rasters(archive, names)
+    ]
 
-    picture = Image.open(BytesIO(data)).convert("RGBA")
-    picture.thumbnail((ocr.SIDE, ocr.SIDE))
-    return Image.alpha_composite(Image.new("RGBA", picture.size, "white"), picture)
+
+def _rasters(archive: Archive, names: Sequence[str]) -> list[str]:
+    return [name for name in dict.fromkeys(names) if name.lower().endswith(RASTER) and name in archive]
+
+
+def _open(archive: Archive, name: str) -> Any:
+    return open_picture(archive.read(name, limits.FIGURE_BYTES))

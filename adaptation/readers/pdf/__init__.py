@@ -12,8 +12,9 @@ from adaptation.errors import Unreadable
 from adaptation.readers import limits, ocr
 from adaptation.readers.archive import locked
 from adaptation.readers.cleaning import UNMAPPED
-from adaptation.readers.document import Document, paragraphs
+from adaptation.readers.document import Document, Figure, Thumbnail, paragraphs
 from adaptation.readers.layout import Line, page_paragraphs, without_furniture, without_overlays
+from adaptation.readers.pdf.pictures import figures_on, thumbnail_of
 from adaptation.readers.pdf.sheets import Sheet, mined_sheets, quick_sheet, with_ligatures
 
 _FEW_LETTERS = 12  # unreadable ones are a formula's symbols rather than a page's text
@@ -31,27 +32,36 @@ def open_pdf(data: bytes, passwords: Sequence[str] = ()) -> tuple[Any, str]:
     raise locked(passwords)
 
 
-def read_pdf(data: bytes, passwords: Sequence[str]) -> Document:
-    pdf, password = open_pdf(data, passwords)
-    with pdf:
-        limits.check(len(pdf), limits.PAGES, "pages")
-        sheets = with_ligatures(_sheets(pdf, data, password))
-        usual_size = statistics.median([line.size for sheet in sheets for line in sheet.lines] or [0])
-        reader = ocr.Ocr()
-        pages = []
-        for index, (sheet, own) in enumerate(
-            zip(sheets, without_furniture([sheet.lines for sheet in sheets]), strict=True)
+def read_pdf(data: bytes, passwords: Sequence[str], pictures: bool = False) -> Document:
+    """With `pictures`, also its figures and thumbnails."""
+    pdf, password = open_pdf(data, passwords)  # it stays open for as long as its figures do
+    limits.check(len(pdf), limits.PAGES, "pages")
+    sheets = with_ligatures(_sheets(pdf, data, password))
+    usual_size = statistics.median([line.size for sheet in sheets for line in sheet.lines] or [0])
+    reader = ocr.Ocr()
+    pages, scanned = [], set()
+    for index, (sheet, own) in enumerate(
+        zip(sheets, without_furniture([sheet.lines for sheet in sheets]), strict=True)
+    ):
+        legible = [line for line in sheet.lines if not _garbled(line.text)]
+        titles = [line for line in sheet.lines if line.size > 1.3 * usual_size]  # repeated or not, they are text
+        lost = _length(sheet.lines) - _length(legible)
+        if lost > max(_FEW_LETTERS, 0.4 * _length(sheet.lines)) or (
+            sheet.pictured and _length(own + titles) < _NO_LETTERS
         ):
-            legible = [line for line in sheet.lines if not _garbled(line.text)]
-            titles = [line for line in sheet.lines if line.size > 1.3 * usual_size]  # repeated or not, they are text
-            lost = _length(sheet.lines) - _length(legible)
-            if lost > max(_FEW_LETTERS, 0.4 * _length(sheet.lines)) or (
-                sheet.pictured and _length(own + titles) < _NO_LETTERS
-            ):
-                legible = reader.read(index + 1, partial(_picture, pdf, index)) or legible
-            pages.append(legible)
+            legible = reader.read(index + 1, partial(_picture, pdf, index)) or legible
+            scanned.add(index)
+        pages.append(legible)
     frames = without_overlays([page_paragraphs(page) for page in without_furniture(pages)])
-    return Document(tuple(map(paragraphs, frames)), reader.warnings)
+    figures: list[Figure] = []
+    thumbnails: list[Thumbnail] = []
+    for frame, index in enumerate(frames if pictures else ()):
+        if index not in scanned and ocr.available():
+            figures += figures_on(pdf, index, frame)
+        if frame < limits.THUMBNAILS:
+            thumbnails += thumbnail_of(pdf, index, frame)
+    texts = tuple(map(paragraphs, frames.values()))
+    return Document(texts, reader.warnings, tuple(figures), thumbnails=tuple(thumbnails))
 
 
 def _sheets(pdf: Any, data: bytes, password: str) -> list[Sheet]:
