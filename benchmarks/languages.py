@@ -55,6 +55,15 @@ def french(bench: Bench) -> Figures:
     }
 
 
+def spoken_french(bench: Bench) -> Figures:
+    """Two live French lectures, against their verbatim transcripts."""
+    figures = {}
+    for lecture in sorted((bench.data / "french").glob("*/")):
+        bench.adapt(lecture, model := bench.work / "model", "--source", bench.library)
+        figures[lecture.name] = {"oov": bench.score("model", model, lecture / "transcript.txt")["oov"]}
+    return figures
+
+
 def german(bench: Bench) -> Figures:
     """Made-up pairs, since there is no real one: a held-out document's start as slides, and its rest as transcript."""
     kept, lectures = bench.work / "german.jsonl", []

@@ -40,7 +40,9 @@ def collect(
     settings: Settings,
     pacer: Pacer | None,
     report: Reporter,
+    written: bool = True,
 ) -> Material:
+    """Seeds that are not `written` come from a recognizer, whose spelling says nothing."""
     fetched: dict[str, tuple[Ints, str | None]] = {}
     openings: dict[str, str] = {}
     web = Web(AddressGuard(settings.allow_networks), Deadline(settings.max_time), settings.contact, pacer=pacer)
@@ -66,7 +68,8 @@ def collect(
 
     forms = WrittenForms(normalizer)
     forms.observe("\n\n".join(openings[address] for address in kept[:_FORM_DOCUMENTS]))
-    forms.observe("\n\n".join(slide.text for slide in seeds.slides), own=True)
+    if written:
+        forms.observe("\n\n".join(slide.text for slide in seeds.slides), own=True)
     numbers = {address: number for number, address in enumerate(kept, 1)}
     return Material(
         seeds.slides,

@@ -25,7 +25,8 @@ def _ranked(model: LectureModel) -> dict[str, float]:
     """Each term with its score. What the lecturer has written comes before what only the documents have."""
     ranked: dict[str, float] = {}
     for term in sorted(model.terms, key=lambda term: term.origin == "documents"):
-        ranked.setdefault(term.display, min(term.score, next(reversed(ranked.values()), 1)))
+        if term.score:
+            ranked.setdefault(term.display, min(term.score, next(reversed(ranked.values()), 1)))
     return ranked
 
 

@@ -46,7 +46,9 @@ class Background:
 def load_background(folder: Path | None, profile: Profile, others: Sequence[Path] = ()) -> Background:
     """The background in the folder, or else the first of the others that is in the language, or else the default."""
     folder = folder or next((other for other in others if language_of(other) == profile.code), None)
-    folder = folder or cached_folder(f"background-{profile.code}-{VERSION}", partial(_make_default, profile))
+    folder = folder or cached_folder(
+        f"background-{profile.code}-{VERSION}{profile.edition}", partial(_make_default, profile)
+    )
     manifest = read_manifest(folder, KIND, VERSION, "background build")
     if manifest["language"] != profile.code:
         raise PrelectError(

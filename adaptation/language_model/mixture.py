@@ -27,7 +27,7 @@ _SIMILAR_WORDS, _SIMILAR = 450_000, 0.2  # of the background's own text, and of 
 _UNKNOWN = 1e-6  # the prior of <unk>, beside the vocabulary's probabilities
 # How far each part is scaled toward the expected word frequencies.
 _SCALING = {"background": 0.7, "similar speech": 0.4, "closest documents": 0.45, "related documents": 0.5}
-# Fitted for the least perplexity on the transcripts of the 15 English lectures; see docs/figures.md.
+# The benchmark `mixture_weights` fits these, those above and those of `MIXTURES`, for the least perplexity.
 _HISTORY_WEIGHTS = {
     "background": HistoryWeight(last_word=0.45, word_before=0.13, backoff=1.15, sentence_start=1.9, offset=0),
     "similar speech": HistoryWeight(last_word=0.2, word_before=0, backoff=2.0, sentence_start=2.1, offset=0.2),
@@ -100,4 +100,4 @@ def _texts(corpus: Corpus, closeness: Floats) -> dict[str, Sentences]:
         "closest documents": closest_documents(corpus, closeness, _CLOSEST_WORDS),
         "related documents": closest_documents(corpus, closeness, _RELATED_WORDS),
     }
-    return {name: corpus.sentences(numbers) for name, numbers in parts.items() if len(numbers)}
+    return {name: corpus.sentences(numbers) for name, numbers in parts.items() if np.diff(corpus.bounds)[numbers].sum()}

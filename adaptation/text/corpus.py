@@ -32,6 +32,11 @@ class Corpus:
     def document(self, number: int) -> Ints:
         return self.text.tokens[self.bounds[number] : self.bounds[number + 1]]
 
+    def without_first(self) -> "Corpus":
+        """With document 0 empty."""
+        cut = self.bounds[1]
+        return Corpus(Sentences(self.text.words, self.text.tokens[cut:]), np.maximum(self.bounds - cut, 0))
+
     def sentences(self, documents: Ints) -> Sentences:
         return Sentences(self.text.words, np.concatenate([np.zeros(0, np.int32), *map(self.document, documents)]))
 

@@ -10,6 +10,9 @@ from adaptation.text.normalizer import Normalizer, Token
 
 _FAMILIAR = 3e-7  # a word this frequent in general text is not taken for a name on the word of a heading
 _EVERYDAY = 5e-5  # for a word this frequent, the slides' "IF" or "Set" does not outweigh everyone else's spelling
+_LONGEST_ACRONYM = 6  # letters
+_LEAST_VOTES = 3
+_NAMED = 3  # times with a capital, and never without, from which the slides mean a name
 _ACRONYM = re.compile(r"(?<![A-Za-z])[A-Z]{3,}(?![A-Za-z])")
 # Kinds of evidence, the strongest first. A capital is doubtful where a heading or a sentence's start explains it.
 _OWN, _OTHERS, _OWN_DOUBTFUL, _OTHERS_DOUBTFUL = range(4)
@@ -44,7 +47,7 @@ class WrittenForms:
         plain = written.replace("-", "").replace("'", "").isalpha()
         capitalized = written[0].isupper() and all(part[1:] == part[1:].lower() for part in written.split("-"))
         doubtful = plain and (written.isupper() if shouted else capitalized and capital_explained)
-        if doubtful and frequency >= _FAMILIAR:
+        if doubtful and (frequency >= _FAMILIAR or self._is_derived(written.lower())):
             written = written.lower()
         elif doubtful and shouted and len(written) > 5:
             written = written.capitalize()
@@ -53,6 +56,14 @@ class WrittenForms:
         if written.lower() == token.words[0] or len(token.words) > 1:  # "2" is no spelling of "two"
             self._votes[kind, token.words][written] += count
 
+    def _is_derived(self, word: str) -> bool:
+        """Whether it is made from an ordinary word by an ending that no name has, as "incrementation" is."""
+        profile = self._normalizer.profile
+        stems = (word.removesuffix(ending) for ending in profile.derivations if word.endswith(ending))
+        return any(
+            profile.frequencies.get(stem + end, 0) >= _FAMILIAR for stem in stems if len(stem) > 3 for end in ("", "e")
+        )
+
     def winners(self) -> dict[str, str]:
         """The best-supported form of each spoken form, where the two differ."""
         found: dict[str, str] = {}
@@ -60,7 +71,18 @@ class WrittenForms:
             for written, _ in votes.most_common():
                 if not (kind != _OWN and written.isupper() and words in self._no_acronyms):
                     found.setdefault(" ".join(words), written)
+        found |= {spoken: written.lower() for spoken, written in found.items() if self._is_stressed(spoken, written)}
         return {spoken: written for spoken, written in found.items() if written != spoken and len(spoken) > 1}
+
+    def _is_stressed(self, spoken: str, written: str) -> bool:
+        """Whether its capitals are only the slides' stress. The slides or nearly all documents also write it small."""
+        if not (written.istitle() or (written.isupper() and written.isalpha() and len(written) > _LONGEST_ACRONYM)):
+            return False
+        own, others = (self._votes.get((kind, tuple(spoken.split())), Counter()) for kind in (_OWN, _OTHERS))
+        small = written.lower()
+        return others[small] >= max(_LEAST_VOTES, (0.5 if own[small] else 0.9) * others.total()) and (
+            bool(own[small]) or own[written] < _NAMED
+        )
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,7 @@ def within(terms: Iterable[str], tokens: int) -> list[str]:
 
 def needed_terms(model: TermList) -> list[str]:
     """Single rare words and whatever a person added, with the lecture's own before those of the documents."""
-    ordered = sorted(model.terms, key=lambda term: term.origin == "documents")
+    ordered = sorted((term for term in model.terms if term.score), key=lambda term: term.origin == "documents")
     needed = (
         term.display
         for term in ordered

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, repeat
 from typing import Self
 
@@ -15,6 +15,7 @@ from adaptation.support.arrays import Floats, Ints, Mask
 from adaptation.text.corpus import Corpus
 from adaptation.text.languages.profile import Profile
 from adaptation.text.normalizer import Normalizer
+from adaptation.text.term_lists import RARE, typed_counts
 from adaptation.vocabulary.books import Books
 from adaptation.vocabulary.features import Features, cosine, word_features
 
@@ -22,8 +23,6 @@ _SHARPNESS = 2.0  # how strongly close documents outweigh distant ones
 _BURST = 0.6  # repeats within one document say less than occurrences in several
 _KIN = 0.3  # of a slide word's count
 _TYPO = 1e-6  # a likely typo's count: it stays in the vocabulary for a reviewer to see, and earns nothing
-_RARE = 1e-5  # commoner words need no help from their kin, nor from having been added
-_ADDED = 0.01  # an added term counts as this share of the slides, and as at least a few occurrences
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,11 @@ class Evidence:
         """
         profile = normalizer.profile
         corrected = Counter(word for line in corrections for word in normalizer.words(line))
-        kin = _kin(corpus, profile, rulings) | dict.fromkeys(rulings.typos, _TYPO) | corrected
+        given = [word for term in rulings.added for word in term.split()]
+        typed = typed_counts(given, corpus.counts[[0]].sum(), profile)
+        typed = {word: count for word, count in typed.items() if word not in rulings.removed}
+        kin = _kin(corpus, profile, rulings) | dict.fromkeys(rulings.typos, _TYPO)
+        kin |= _with_forms(corrected, profile) | typed
         own = {
             *kin,
             *corpus.text.words[len(MARKERS) :],
@@ -86,10 +89,10 @@ class Evidence:
         closeness = closeness_to(slides, documents, general)
         damped = documents.power(_BURST)
         topical = damped.T @ (closeness**_SHARPNESS / np.sqrt(np.maximum(damped.sum(axis=1), 1)))
-        added = {word: max(3, _ADDED * slides.sum()) for term in rulings.added for word in term.split()}
-        slides = np.maximum(slides, values(added) * (general < _RARE))
+        slides = np.maximum(slides, values(typed) * (values(dict.fromkeys(given, 1)) + slides > 0))
         lent = values(kin) * (slides == 0)
-        wanted = values(dict.fromkeys([*rulings.kept, *rulings.typos, *corrected], 1)) * (slides + lent + topical > 0)
+        wanted = values(dict.fromkeys([*rulings.kept, *rulings.typos, *corrected, *typed], 1))
+        wanted *= slides + lent + topical > 0
         return cls(
             features,
             values(dict.fromkeys(profile.common_words, 1)) > 0,
@@ -102,6 +105,11 @@ class Evidence:
             closeness,
             np.where(values(dict.fromkeys(rulings.removed, 1)), -1, wanted).astype(np.int8),
         )
+
+    def without_slides(self) -> Self:
+        """For a text that only stood in for slides, to find the documents. Its own words earn nothing."""
+        nothing = np.zeros_like(self.slides)
+        return replace(self, slides=nothing, kin=nothing, relatives=nothing)
 
     @property
     def own(self) -> Floats:
@@ -129,6 +137,12 @@ def _kin(corpus: Corpus, profile: Profile, rulings: Rulings) -> dict[str, float]
     kin: dict[str, float] = {}
     for number, count in zip(slides.indices, slides.data, strict=True):
         word = corpus.text.words[number]
-        if len(word) > 3 and profile.frequencies.get(word, 0) < _RARE and word not in rulings.removed:
+        if len(word) > 3 and profile.frequencies.get(word, 0) < RARE and word not in rulings.removed:
             kin |= {other: max(kin.get(other, 0), _KIN * count) for other in profile.inflect(word)}
     return kin
+
+
+def _with_forms(counts: Counter[str], profile: Profile) -> dict[str, float]:
+    """Each rare word's other forms count as it does."""
+    rare = (word for word in counts if len(word) > 3 and profile.frequencies.get(word, 0) < RARE)
+    return {**{other: counts[word] for word in rare for other in profile.forms(word)}, **counts}

@@ -1,96 +1,69 @@
-"""The lecture's own words and phrases: what it says far more often than people do at large."""
+"""The lecture's own words and phrases, ranked by the chance that they are said."""
 
-import math
 import re
-from collections import Counter
-from collections.abc import Iterator
-
-import numpy as np
+from collections.abc import Container, Iterable, Mapping
 
 from adaptation.model.folder import Term
 from adaptation.model.review import Rulings
-from adaptation.model.seeds import Seeds
-from adaptation.support.arrays import Ints
 from adaptation.text.forms import Spelling
-from adaptation.text.languages.profile import WORD, Profile
-from adaptation.vocabulary.evidence import Evidence
+from adaptation.text.languages.profile import Profile
+from adaptation.vocabulary.candidates import Candidate
+from adaptation.vocabulary.phrases import Phrase
 
-_RAREST = 1e-8
-_LEAST_LIFT = 8  # how many times more frequent than in general a term is
-_NAMED_PART = 3e-6  # a commoner word after a number makes a quantity, as in "3-way"
-_FROM_DOCUMENTS = 500
-_LEAST_DOCUMENTS = 3
+_LEAST_SCORE = 0.08
+_EVERYDAY = 1e-5  # a general frequency; every recognizer knows a commoner word
+# The share of its chance that a candidate keeps as its score, if it is hardly a term by itself.
+_EVERYDAY_WORD, _EVERYDAY_PHRASE, _NO_NOUN, _FRAGMENT, _CREDIT = 0.4, 0.85, 0.5, 0.4, 0.1
+_FRAGMENT_SHARE = 0.8  # a fragment has the same word beside it this often, as "Carlo" has "Monte"
+_VERB_SHARE = 0.25
+_ADDED = 0.5  # the score of a word that a reviewer has spelled
 
 
 def select_terms(
-    evidence: Evidence, rows: Ints, seeds: Seeds, rulings: Rulings, spelling: Spelling, profile: Profile
+    candidates: Mapping[Candidate, float], vocabulary: Container[str], rulings: Rulings, spelling: Spelling
 ) -> list[Term]:
-    """Terms made of vocabulary words (`rows` of the evidence), best first, scored from 0 to 1."""
-    usual = np.maximum(np.maximum(evidence.general, evidence.spoken), _RAREST)
-    own = 0.5 * evidence.slides / max(evidence.slides.sum(), 1) + 0.5 * evidence.topical
-    lift = np.log(np.maximum(own / usual, 1))
-    worth = lift * np.log1p(own * 2 * max(evidence.slides.sum(), 1000))
-    worths = {evidence.words[row]: float(worth[row]) for row in rows}
+    """Best first, from each candidate's chance. Of the forms of one term, the likeliest stands for all.
 
-    notable = [row for row in rows if lift[row] > math.log(_LEAST_LIFT) and not evidence.common[row]]
-    notable = [row for row in notable if len(evidence.words[row]) > 1]
-    on_slides = {evidence.words[row]: float(worth[row]) for row in notable if evidence.slides[row]}
-    for phrase, count in Counter(_phrases(seeds, profile)).items():
-        if count > 1 and all(word in worths for word in phrase):
-            most = max(seeds.counts[word] for word in phrase)
-            on_slides[" ".join(phrase)] = max(worths[word] for word in phrase) * min(1, count / most) ** 0.25
-    mined = [
-        row for row in notable if not evidence.slides[row] and evidence.features.values[row, 0] >= _LEAST_DOCUMENTS
-    ]
-    mined = sorted(mined, key=lambda row: -worth[row])[:_FROM_DOCUMENTS]
-
-    scored = [(score, spoken, "slides") for spoken, score in on_slides.items() if score > 0]
-    scored += [(float(worth[row]), evidence.words[row], "documents") for row in mined]
-    scored += [
-        (min(on_slides.values(), default=1), spoken, "review")
-        for spoken in rulings.spellings
-        if spoken in worths and spoken not in on_slides
-    ]
-    scored = list({spoken: (score, spoken, origin) for score, spoken, origin in scored}.values())
-    scored.sort(key=lambda entry: (-entry[0], entry[1]))
-    added = [term for term in rulings.added if all(word in worths for word in term.split())]
-    settled = rulings.removed.union(added, rulings.typos)
-    return [Term(spelling.usual(spoken), 1.0, "review") for spoken in added] + [
-        Term(spelling.usual(spoken), score / scored[0][0], origin)
-        for score, spoken, origin in scored
-        if spoken not in settled
-    ]
+    What the slides write in a way of their own stays with a score of 0, however unlikely, for the sake of its spelling.
+    """
+    profile = spelling.profile
+    added = [term for term in rulings.added if all(word in vocabulary for word in term.split())]
+    terms = [Term(spelling.usual(spoken), 1.0, "review") for spoken in added]
+    listed = {form for spoken in added for form in _forms(tuple(spoken.split()), profile)}
+    listed |= {tuple(spoken.split()) for spoken in (*rulings.removed, *rulings.typos)}
+    for spoken in rulings.spellings:
+        if spoken in vocabulary and (spoken,) not in listed and all(each.words != (spoken,) for each in candidates):
+            terms.append(Term(spelling.usual(spoken), _ADDED, "review"))
+    scores = {candidate: chance * _worth(candidate, profile) for candidate, chance in candidates.items()}
+    on_slides = {candidate.words for candidate in candidates if candidate.usage.slides}
+    for candidate in sorted(scores, key=lambda each: (-scores[each], each.words)):
+        display = " ".join(spelling.usual(" ".join(item)) for item in candidate.items)
+        forms = set(_forms(candidate.words, profile))
+        origin = "documents" if on_slides.isdisjoint(forms) else "slides"
+        if candidate.words in listed:
+            continue
+        if scores[candidate] >= _LEAST_SCORE:
+            terms.append(Term(display, scores[candidate], origin))
+        elif origin == "slides" and " " not in display:
+            terms.append(Term(display, 0.0, origin))
+        listed |= forms
+    return sorted(terms, key=lambda term: -term.score)
 
 
-def _phrases(seeds: Seeds, profile: Profile) -> Iterator[tuple[str, ...]]:
-    """Candidates, each as often as it has support. One written as a single item needs no second occurrence."""
-    for sentence in seeds.sentences:
-        for token in sentence:
-            if len(token.words) > 1 and _is_name(token.written, profile):
-                yield from [token.words] * 2
-        for length in (2, 3):
-            for start in range(len(sentence) - length + 1):
-                tokens = sentence[start : start + length]
-                words = tuple(word for token in tokens for word in token.words)
-                if all(token.written[0].isalpha() and len(token.written) > 2 for token in tokens) and _is_topical(
-                    words, profile
-                ):
-                    yield words
+def _worth(candidate: Candidate, profile: Profile) -> float:
+    if candidate.credited > 0.5:
+        return _CREDIT
+    if candidate.usage.inside > _FRAGMENT_SHARE:
+        return _FRAGMENT
+    if candidate.usage.verbal > _VERB_SHARE or re.fullmatch(profile.adverb, candidate.words[-1]):
+        return _NO_NOUN
+    if len(candidate.words) > 1:
+        return _EVERYDAY_PHRASE if profile.common_words.issuperset(candidate.words) else 1.0
+    return _EVERYDAY_WORD if profile.frequencies.get(candidate.words[0], 0) >= _EVERYDAY else 1.0
 
 
-def _is_name(written: str, profile: Profile) -> bool:
-    """`k-means`, `MP3`, `C++` and `5-HT` are; dates, quantities, abbreviations and variables such as `x1` are not."""
-    words = WORD.findall(written)
-    if " " in written or "^" in written or written.endswith(".") or written in profile.abbreviations:
-        return False
-    if not written.isascii() and not re.sub("[-–,/'+]", "", written).isalnum():
-        return False
-    if written[0].isalpha():
-        return sum(map(len, words)) > 1 or written.endswith(("++", "#", "+"))
-    numbered = re.search(r"\d'?[α-ω]?-([^\W\d_]+)", written)
-    return bool(numbered and (numbered[1].isupper() or profile.frequencies.get(numbered[1].lower(), 0) < _NAMED_PART))
-
-
-def _is_topical(words: tuple[str, ...], profile: Profile) -> bool:
-    function_words = any(profile.frequencies.get(word, 0) > 5e-4 for word in words)
-    return not function_words and len(set(words)) == len(words) and not profile.common_words.issuperset(words)
+def _forms(words: Phrase, profile: Profile) -> Iterable[Phrase]:
+    yield words
+    for place, word in enumerate(words):
+        for other in profile.forms(word):
+            yield (*words[:place], other, *words[place + 1 :])

@@ -87,7 +87,8 @@ def _is_a_word(word: str, profile: Profile) -> bool:
     parts = profile.compound_parts(word)
     if parts and all(len(part) > 3 and profile.frequencies.get(part, 0) > _PART_USE for part in parts):
         return True
-    stems = (word.removesuffix(ending) for ending in ("s", *profile.endings) if word.endswith(ending))
+    stems = [word.removesuffix(ending) for ending in ("s", *profile.endings) if word.endswith(ending)]
+    stems += re.findall(r"^(\w+e)rs?$", word)  # those who do it: "influencers"
     return not _headwords(profile).isdisjoint([word, *stems])
 
 

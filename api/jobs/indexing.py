@@ -1,6 +1,5 @@
 """Working out what a reviewer needs to know about a model: which words deserve a look, why, and what has changed."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,14 +11,18 @@ from adaptation.model.folder import FEATURES, LectureModel, WordEntry
 from adaptation.model.review import site_name
 from adaptation.ngram.sentences import word_ids
 from adaptation.text.languages import profile_for
+from adaptation.text.normalizer import Normalizer
 from adaptation.vocabulary.examples import document_examples, slide_examples
 from adaptation.vocabulary.features import Features
 from api.service.word_index import VIEWS, IndexedWord, WordIndex, write_index
 
-TO_CHECK = 120
+TO_CHECK = 40
+_LEAST_SCORE = 0.3  # of a term whose words are worth a look
+_NEW = 1e-6  # a general frequency; a recognizer knows commoner words
 _SHOWN_TERMS = 60
-_WEAK = 0.15  # terms that score less would only puzzle a lecturer
+_WEAK = 0.2  # terms that score less would only puzzle a lecturer
 _SITES = 300
+_TYPO = 10.0  # the priority of a likely typo
 _DOUBT = {"guess": 1.0, "compound": 0.7, "english": 0.7, "acronym": 0.5}  # by where a pronunciation comes from
 
 
@@ -57,8 +60,7 @@ def _words(model: LectureModel, lexicon: dict[str, str]) -> Iterator[IndexedWord
     features = stored.values[word_ids(model.vocabulary, stored.words)].astype(np.float64)
     on_slides, examples = slide_examples(model), document_examples(model)
     typos = model.manifest.get("typos", {})
-    priorities = {entry.word: _priority(entry, entry.word in on_slides, entry.word in typos) for entry in model.entries}
-    leading = set(sorted(priorities, key=lambda word: -priorities[word])[:TO_CHECK])
+    priorities = review_priorities(model)
     for rank, (entry, values) in enumerate(zip(model.entries, features.round(4).tolist(), strict=True), 1):
         word = entry.word
         yield IndexedWord(
@@ -69,20 +71,33 @@ def _words(model: LectureModel, lexicon: dict[str, str]) -> Iterator[IndexedWord
             entry.pronunciation,
             not entry.background,
             typos.get(word, ""),
-            priorities[word] * (word in leading),
+            priorities.get(word, 0),
             on_slides.get(word, ()),
             examples.get(word, ()),
             values,
         )
 
 
-def _priority(entry: WordEntry, on_slides: bool, typo: bool) -> float:
-    """How likely the word is to be said, beyond what is usual, times how likely the model has it wrong."""
-    likely = (max(entry.slides, typo) * on_slides + 1000 * entry.topical) / (
-        1 + 1e6 * max(entry.general, entry.background)
-    )
-    doubt = 0.3 + (not entry.background) + _DOUBT.get(entry.pronunciation, 0) + 4 * typo
-    return math.log1p(likely) * doubt * (len(entry.word) > 2) * (likely > 0.01)
+def review_priorities(model: LectureModel) -> dict[str, float]:
+    """The words that are worth a look: likely typos, and the unfamiliar words of the terms that will likely be said."""
+    normalizer, chances = Normalizer(profile_for(model.language)), dict[str, float]()
+    for term in model.terms:
+        for word in normalizer.words(term.display) if term.score >= _LEAST_SCORE and term.origin != "review" else ():
+            chances.setdefault(word, term.score)
+    typos = model.manifest.get("typos", {})
+    priorities = {
+        entry.word: _TYPO if entry.word in typos else chances[entry.word] * _doubt(entry)
+        for entry in model.entries
+        if entry.word in typos or (entry.word in chances and _doubt(entry))
+    }
+    return {word: priorities[word] for word in sorted(priorities, key=lambda word: -priorities[word])[:TO_CHECK]}
+
+
+def _doubt(entry: WordEntry) -> float:
+    """How likely a recognizer is to have it wrong."""
+    if len(entry.word) < 3 or entry.general >= _NEW:
+        return 0.0
+    return 0.3 + (not entry.background) + _DOUBT.get(entry.pronunciation, 0)
 
 
 def _sites(documents: list[dict[str, Any]]) -> list[tuple[str, int, int]]:

@@ -14,11 +14,10 @@ from adaptation.ngram.queries import load_kenlm
 from adaptation.support.files import checksum
 from adaptation.text.languages import languages, profile_for
 from adaptation.text.normalizer import Normalizer
+from adaptation.text.term_lists import RARE, typed_counts
 from recognizer.biasing.unigrams import Unigrams
 from recognizer.journal import digest
 
-_ADDED, _LEAST_ADDED = 0.01, 3  # the share of the slides that an added term counts as, and the least occurrences
-_RARE = 1e-5  # commoner words need no help
 _GENERAL_WORDS = 40_000
 
 
@@ -56,11 +55,11 @@ class Lecture:
     def entries(self) -> list[WordEntry]:
         """An added term counts as it would have when the model was built."""
         entries = {entry.word: entry for entry in self._modelled}
-        count = max(_LEAST_ADDED, _ADDED * sum(entry.slides for entry in entries.values()))
         added = [word for display in self.added for word in self.normalizer.words(display)]
-        for word in (*self._heard, *added):
+        typed = typed_counts(added, sum(entry.slides for entry in entries.values()), self.normalizer.profile)
+        for word in (*self._heard, *added, *typed):
             entry = entries.get(word) or WordEntry(word, word, 0, 0, 0, word_frequency(word, self.language), "")
-            entries[word] = replace(entry, slides=max(entry.slides, count * (word in added and entry.general < _RARE)))
+            entries[word] = replace(entry, slides=max(entry.slides, typed.get(word, 0)))
         for word, variant in self.variants.items():
             entries[variant] = replace(entries[variant], slides=entries[word].slides)
         return list(entries.values())
@@ -72,7 +71,7 @@ class Lecture:
         return {
             word: variant
             for word, entry in known.items()
-            if entry.slides and entry.general < _RARE
+            if entry.slides and entry.general < RARE
             for variant in self.normalizer.profile.variants(word)
             if variant in known and not known[variant].slides
         }

@@ -45,12 +45,14 @@ class Pronunciations:
     def of(self, word: str) -> str:
         if word not in self._known:
             sound = "".join(_PHONES.get(phone, "") for phone in self._phones.get(word, "").split())
-            if not sound:
-                sound = word
-                for pattern, replacement in _SPELLING:
-                    sound = pattern.sub(replacement, sound)
-            self._known[word] = sound
+            self._known[word] = sound or sound_by_letters(word)
         return self._known[word]
+
+
+def sound_by_letters(word: str) -> str:
+    for pattern, replacement in _SPELLING:
+        word = pattern.sub(replacement, word)
+    return word
 
 
 def likeness(heard: Sequence[str], wanted: Sequence[str]) -> Floats:

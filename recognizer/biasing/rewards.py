@@ -21,6 +21,8 @@ _TERM = 3.0  # the log ratio from which a word is offered to the beam piece by p
 
 @dataclass(frozen=True)
 class Weights:
+    """The benchmark `search_weights` fits them."""
+
     scale: float = 1.1  # of the log ratio
     common: float = 0.85  # what a common word keeps of that: the decoder underrates it less than a rare one
     slides: float = 0.04  # the slides' share of the lecture's words

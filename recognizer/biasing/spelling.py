@@ -27,12 +27,19 @@ class Speller:
             spoken = self._normalizer.words(term.display)
             if term.origin != "documents" and " " not in term.display:
                 self._terms.setdefault("".join(spoken), (term.display, spoken))
-        for letters, (display, spoken) in list(self._terms.items()):
-            if len(spoken) == 1 and len(letters) == len(display) > 3 and self._frequencies.get(letters, 0) < _FAMILIAR:
-                for other in self._normalizer.profile.inflect(letters):
-                    shared = max(size for size in range(len(letters) + 1) if other.startswith(letters[:size]))
-                    self._terms.setdefault(other, (display[:shared] + other[shared:], [other]))
+        for display, spoken in list(self._terms.values()):
+            if display.lower().endswith(last := spoken[-1]) and len(last) > 2:
+                for other in self._normalizer.profile.forms(last):
+                    shared = max(size for size in range(len(last) + 1) if other.startswith(last[:size]))
+                    written = display[: len(display) - len(last) + shared] + other[shared:]
+                    if "'" not in other and (len(spoken) > 1 or self._is_special(last, display)):
+                        self._terms.setdefault("".join([*spoken[:-1], other]), (written, [*spoken[:-1], other]))
         self._variants = {variant: word for word, variant in lecture.variants.items()}
+
+    def _is_special(self, word: str, display: str) -> bool:
+        """Whether its other forms are written as it is. Those of a capitalized everyday word are not."""
+        frequency = self._frequencies.get(word, 0)
+        return frequency < _FAMILIAR or (frequency < _EVERYDAY and not display[1:].islower())
 
     def respell(self, words: Sequence[Word]) -> list[Word]:
         parts = [match.groups() for word in words if (match := _EDGES.fullmatch(word.text))]

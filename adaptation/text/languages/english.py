@@ -48,6 +48,14 @@ _SPOKEN = """
 """
 
 
+_POINTERS = """
+    each every another several different particular following previous next same given above below many much few less
+    various certain using used uses via per versus within without between among under into through during against
+    might must may should shall cannot does don't doesn't containing called based let whether whose either both while
+    often always never still very too thus hence therefore etc al
+"""
+
+
 def _inflect(word: str) -> list[str]:
     """The singular of a plural, or else the plural."""
     if singular := re.fullmatch(r"(.+)ies|(.+(?:ss|x|ch|sh))es|(.+[^siu'])s", word):
@@ -55,6 +63,29 @@ def _inflect(word: str) -> list[str]:
     if re.search(r"(?:ing|ed|ly|s|al|ic)$|'", word):
         return []
     return [re.sub(r"(?<=[^aeiou])y$", "ie", word) + ("es" if re.search("(?:x|ch|sh)$", word) else "s")]
+
+
+_CLASSICAL = ("us", "i"), ("um", "a"), ("ion", "ia"), ("non", "na"), ("sis", "ses"), ("ix", "ices"), ("ex", "ices")
+_VERB = re.compile(r"(\w{3,}(?:iz|ys|yz|is|at))(?:e|es|ed|ing)")
+
+
+def _irregular(word: str) -> list[str]:
+    """Latin and Greek plurals or their singulars, the plurals that `_inflect` does not dare, and a verb's forms."""
+    forms = [
+        word.removesuffix(ending) + other
+        for pair in _CLASSICAL
+        for ending, other in (pair, pair[::-1])
+        if word.endswith(ending) and len(word) > len(ending) + 2
+    ]
+    if re.search("(?:al|ic|ing|u|i)$", word):
+        forms.append(word + "s")
+    if word.endswith(("us", "a")):
+        forms.append(word + ("es" if word.endswith("us") else "e"))
+    if word.endswith(("ae", "us", "is")):
+        forms.append(word[:-1])
+    if verb := _VERB.fullmatch(word):
+        forms += (verb[1] + ending for ending in ("e", "es", "ed", "ing"))
+    return forms
 
 
 def _variants(word: str) -> list[str]:
@@ -74,6 +105,12 @@ ENGLISH = Profile(
     variants=_variants,
     prefixes=("anti", "auto", "hyper", "inter", "meta", "micro", "multi", "non", "pre", "pseudo", "sub", "super"),
     endings=("s", "es", "ed", "d", "ing", "ly", "er", "y"),
+    derivations=tuple(
+        "ation ations ion ions ization ity ability able ness ment ments ing ed ive ly ize ized less".split()
+    ),
+    pointers=frozenset(_POINTERS.split()),
+    verb_cues=frozenset("to we you can will must may not should cannot".split()),
+    adverb=r"\w{3,}(?:al|t|e|ous|m|ri|d)ly",
     numerals=Numerals(
         decimal_mark=".",
         group_marks=",",
@@ -108,5 +145,7 @@ ENGLISH = Profile(
     abbreviations=table(_ABBREVIATIONS),
     symbols=table(_SYMBOLS),
     inflect=_inflect,
+    irregular=_irregular,
+    possessive="'s",
     capitalized=frozenset({"i", "i'm", "i'll", "i've", "i'd", "mr", "mrs"}),
 )

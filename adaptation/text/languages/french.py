@@ -54,12 +54,27 @@ def _dictionary() -> Entries:
     return ((word, tuple(phones.split())) for word, phones in gruut_words("fr") if "SIL" not in phones)
 
 
+def _speakers_shares(word: str, frequencies: Frequencies) -> dict[str, float]:
+    """Lecturers speak of themselves far more than writers do: "j'imagine", "je vais m'arrêter"."""
+    if word.endswith("er") and word[:-2] + "ait" in frequencies:
+        return {"m": 0.04}
+    stem = re.fullmatch(r"(\w+?)(?:e|e?rai|e?rais|ais)", word)
+    return {"j": 0.15, "m": 0.02} if stem and stem[1] + "ait" in frequencies else {}
+
+
+def _conjugated(word: str) -> list[str]:
+    """A regular verb's most spoken forms, also from the noun that is made of it."""
+    stem = re.fullmatch(r"(?:\w'|qu')?(\w{4,}?)(?:er|e|ent|ée?s?|age|ement|ation)", word)
+    return [stem[1] + ending for ending in ("er", "e", "ent", "ez", "é", "era", "erez")] if stem else []
+
+
 def _with_elisions(frequencies: Frequencies) -> Frequencies:
     joined: Frequencies = {}
     for word, share in islice(frequencies.items(), 150, 30_000):
         if len(word) > 2 and _ELIDES_BEFORE.match(word):
             shares = {"d": 0.1} if word.endswith(("s", "x")) else {"l": 0.3, "d": 0.1}
             shares |= {"s": 0.03, "n": 0.01} if _VERB.fullmatch(word) else {}
+            shares |= _speakers_shares(word, frequencies)
             joined |= {f"{first}'{word}": share * part for first, part in shares.items()}
     for first, followers in table(_USUAL_ELISIONS).items():
         for word in followers.split():
@@ -99,6 +114,13 @@ FRENCH = Profile(
     symbols=table(_SYMBOLS),
     elisions=frozenset([*table(_USUAL_ELISIONS), "t", "quoiqu"]),
     inflect=_inflect,
+    irregular=_conjugated,
+    edition="b",
     endings=("s", "e", "es", "r", "nt"),
+    derivations=("ation", "ations", "ement", "ements", "able", "ables", "ité", "isation"),
+    pointers=frozenset(
+        "chaque plusieurs certains certaines autre autres suivant suivante entre selon via sans".split()
+    ),
+    verb_cues=frozenset("on nous vous se peut faut doit".split()),
     respell=_with_elisions,
 )

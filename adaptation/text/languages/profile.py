@@ -75,10 +75,17 @@ class Profile:
     links: tuple[str, ...] = ("",)  # what may stand between the parts of a compound
     most_parts: int = 2  # of a compound
     inflect: Callable[[str], Iterable[str]] = lambda word: ()  # other forms that a term may take
+    irregular: Callable[[str], Iterable[str]] = lambda word: ()  # and those that it takes only if they are attested
+    possessive: str = ""  # an ending
     variants: Callable[[str], Iterable[str]] = lambda word: ()  # other accepted spellings of a word
     prefixes: tuple[str, ...] = ()  # that make new words of any term
     endings: tuple[str, ...] = ()  # that ordinary words take, and names and acronyms seldom do
+    derivations: tuple[str, ...] = ()  # endings that make new words, and no names, of ordinary ones
+    pointers: frozenset[str] = frozenset()  # words that are no part of a term, though they stand beside one
+    verb_cues: frozenset[str] = frozenset()  # words that mostly a verb follows
+    adverb: str = "(?!)"  # a pattern
     respell: Callable[[Frequencies], Frequencies] = dict  # from wordfreq's spelling to spoken form
+    edition: str = ""  # changed whenever `respell` is, since the default background is made from it and cached
 
     @cached_property
     def frequencies(self) -> Frequencies:
@@ -95,6 +102,18 @@ class Profile:
     def common_words(self) -> frozenset[str]:
         """The topic-independent vocabulary."""
         return self.spoken_words.union(islice(self.frequencies, COMMON_WORDS))
+
+    def forms(self, word: str) -> list[str]:
+        """All other forms and spellings of a term. For a word that no list has, the irregular ones all count."""
+        known = word in self.frequencies
+        irregular = [other for other in self.irregular(word) if other in self.frequencies or not known]
+        forms = [*self.inflect(word), *irregular]
+        if self.possessive and not word.endswith("s"):
+            forms.append(word + self.possessive)
+        elif self.possessive and word.endswith(self.possessive):
+            forms.append(word.removesuffix(self.possessive))
+        forms += [variant for form in [word, *forms] for variant in self.variants(form)]
+        return [form for form in dict.fromkeys(forms) if form != word and len(form) > 1]
 
     def unelided(self, word: str) -> str:
         """`objet` for `l'objet`."""
