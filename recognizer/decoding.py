@@ -16,6 +16,7 @@ from recognizer.lattice.confidence import words_of
 from recognizer.lattice.graph import Lattice
 from recognizer.lattice.network import Network, confusion_network
 from recognizer.parallel import in_batches, in_parallel
+from recognizer.rescorer import CausalModel
 from recognizer.transcript import Word
 
 
@@ -27,6 +28,7 @@ class RunContext:
     speakers: Sequence[int]  # each segment's main one
     journal: Journal
     report: Reporter
+    rescorer: CausalModel | None = None
 
 
 @dataclass(frozen=True)

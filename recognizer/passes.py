@@ -57,7 +57,7 @@ def transcribe(
         speech = Speech.listen(request.recordings, plan.microphones, request.segmentation, stack, report)
         language, warnings = settle_language(request.engines, speech, request.language)
         turns = find_turns(speech, request.diarizer, plan.speaker_threshold, report)
-        context = RunContext(speech, main_speakers(speech, turns), kept, report)
+        context = RunContext(speech, main_speakers(speech, turns), kept, report, request.rescorer)
         drafted = obtain_draft(request.draft, context, language, request.assumes_english) if request.draft else None
         decodings = _three_passes(request, context, language)
         if lattices:

@@ -26,6 +26,7 @@ class Plan:
     adapt_from: str | None = None  # an engine that runs only to give Sphinx the words to adapt to
     speaker_model: Path | str | None = None  # an ONNX speaker-embedding model
     speaker_threshold: float | None = None  # clusters further apart than this are different speakers
+    rescorer: Path | str | None = None  # a GGUF language model, for the step of that name
 
     def __post_init__(self) -> None:
         for name in ("on", "off"):
@@ -35,6 +36,8 @@ class Plan:
             _require_one_of(STEPS, step, "step")
             if step in self.on and step in self.off:
                 raise PrelectError(f"the step {step} is switched both on and off; choose one")
+        if "rescorer" in self.on and not self.rescorer:
+            raise PrelectError("the step rescorer needs a language model; name one with --rescorer")
         _require_one_of(COMBINATIONS, self.combination, "combination")
         _require_one_of(MICROPHONES, self.microphones, "kind of microphones")
         for name in ("passes", "speaker_threshold"):
@@ -42,7 +45,7 @@ class Plan:
                 raise PrelectError(f"{name.replace('_', ' ')} is {value}; give a number above 0")
 
     def steps(self, usual: Collection[str]) -> frozenset[str]:
-        chosen = {*usual, *self.on}.difference(self.off)
+        chosen = {*usual, *self.on, *(["rescorer"] if self.rescorer else [])}.difference(self.off)
         return frozenset(step for step in chosen if STEPS[step] <= (self.passes or 3))
 
 

@@ -22,6 +22,7 @@ from recognizer.drafts.files import read_draft
 from recognizer.engines import ENGLISH, check_engines, for_language, knows, languages_of, open_engine
 from recognizer.engines.base import Engine, Hardware
 from recognizer.plan import Plan
+from recognizer.rescorer import CausalModel
 from recognizer.runtime import usable_cores
 from recognizer.speakers import open_diarizer
 from recognizer.speakers.embedders import Diarizer
@@ -40,6 +41,7 @@ class Request:
     engines: dict[str, Engine]  # those, and one that only gives another the words to adapt to
     diarizer: Diarizer | None
     draft: Draft | Drafter | None
+    rescorer: CausalModel | None
 
     @classmethod
     def open(
@@ -78,7 +80,8 @@ class Request:
             diarizer = open_diarizer(plan.speaker_model, plan.speaker_threshold, hardware.threads)
         source = written or (drafts.open_drafter(str(draft), hardware) if draft else None)
         engines = {spec: open_engine(spec, hardware) for spec in dict.fromkeys([*voters, plan.adapt_from]) if spec}
-        return cls(paths[0].stem, recordings, lecture, language, plan, voters, engines, diarizer, source)
+        rescorer = CausalModel(Path(str(plan.rescorer)), hardware.threads) if "rescorer" in plan.steps(()) else None
+        return cls(paths[0].stem, recordings, lecture, language, plan, voters, engines, diarizer, source, rescorer)
 
     @property
     def knows_only_english(self) -> bool:

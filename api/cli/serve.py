@@ -126,6 +126,10 @@ def open_service(options: Options, migrate: bool = True, create: bool = False, f
             check_drafter(options.draft)
         if not (options.broker_url and "port" in options):  # such a server transcribes no recording itself
             check_device(options.device or "cpu", options.engines or Config.engines, options.draft)
+        if plan.rescorer:
+            from recognizer.rescorer import check_rescorer
+
+            check_rescorer(Path(plan.rescorer))
         if plan.speaker_model:
             open_diarizer(plan.speaker_model)
         list(map(language_of, settings.backgrounds))

@@ -31,6 +31,7 @@ STEPS = {  # in the order in which they run
     "vtln": Entry(2),
     "mllr": Entry(2),
     "rescore": Entry(3, "model"),
+    "rescorer": Entry(3),
     "consensus": Entry(3),
     "mend": Entry(3, "terms"),
 }
