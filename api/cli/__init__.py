@@ -19,6 +19,7 @@ from api.cli import (
     models,
     opencast,
     serve,
+    suggest,
     timetable,
     transcribe,
 )
@@ -38,6 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for module in (
         adapt,
         transcribe,
+        suggest,
         live,
         export,
         extract,

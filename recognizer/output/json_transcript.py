@@ -1,8 +1,11 @@
 """Prelect's own format, which has all that is known."""
 
 import json
+from pathlib import Path
 from typing import Any
 
+from adaptation.errors import PrelectError
+from adaptation.text.files import read_text
 from recognizer.transcript import Transcript, Word
 
 JSON_VERSION = 1
@@ -45,3 +48,24 @@ def write_json(transcript: Transcript) -> str:
         "warnings": [warning.encode(errors="replace").decode() for warning in transcript.warnings],
     }
     return json.dumps(fields, ensure_ascii=False) + "\n"
+
+
+def read_words(path: Path) -> list[Word]:
+    """Their texts, times and confidences."""
+    try:
+        fields = json.loads(read_text(path))
+        if fields["format_version"] > JSON_VERSION:
+            raise PrelectError(
+                f"{path} has transcript format {fields['format_version']}, which is newer; upgrade Prelect"
+            )
+        words = [
+            Word(word["text"].strip(), float(word["start"]), float(word["end"]), float(word["confidence"]))
+            for word in fields["words"]
+        ]
+        if not all(0 <= word.start <= word.end < 1e6 for word in words):
+            raise ValueError
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise PrelectError(
+            f"{path} is not Prelect's JSON; make one with `prelect transcribe --out FILE.json`"
+        ) from None
+    return words
