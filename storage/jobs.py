@@ -10,7 +10,14 @@ from sqlalchemy.orm import Session, aliased
 from storage.tables import Job, Lecture, Version
 
 # Kinds wait in separate lanes, so that no review, callback or waiting client queues behind crawls.
-LANES = {"adapt": "long", "transcribe": "long", "rebuild": "review", "request": "request", "callback": "callback"}
+LANES = {
+    "adapt": "long",
+    "transcribe": "long",
+    "rebuild": "review",
+    "request": "request",
+    "suggest": "suggest",
+    "callback": "callback",
+}
 MODEL_KINDS = ("adapt", "rebuild")
 OPEN = ("queued", "running")
 
@@ -39,7 +46,7 @@ def _may_start() -> ColumnElement[bool]:
     return (
         (Job.state == "queued")
         & (Job.not_before <= time.time())
-        & (Job.kind.in_(("callback", "request")) | ~(behind | unreviewed))
+        & (Job.kind.in_(("callback", "request", "suggest")) | ~(behind | unreviewed))
     )
 
 

@@ -146,6 +146,21 @@ class Line(Base):
     revision: Mapped[int] = mapped_column(default=0)
 
 
+class Suggestion(Base):
+    """A place where a corrected term was probably said too. It is open while the transcript has `heard` there."""
+
+    __tablename__ = "suggestions"
+
+    id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
+    recording_id: Mapped[str] = mapped_column(ForeignKey("recordings.id", ondelete="CASCADE"), index=True)
+    term: Mapped[str]
+    start: Mapped[float]
+    end: Mapped[float]
+    heard: Mapped[str]
+    text: Mapped[str]  # what would replace it
+    dismissed: Mapped[bool] = mapped_column(default=False)
+
+
 class LiveSession(Base):
     """Marks a recording as one that is, or was, captioned live."""
 
@@ -163,7 +178,7 @@ class Job(Base):
     __table_args__ = (Index(None, "state", "lane"), {"sqlite_autoincrement": True})
     id: Mapped[int] = mapped_column(primary_key=True)
     lecture_id: Mapped[str] = _lecture_id(index=True)
-    kind: Mapped[str]  # adapt, rebuild, transcribe, request or callback
+    kind: Mapped[str]  # adapt, rebuild, transcribe, suggest, request or callback
     lane: Mapped[str]
     payload: Mapped[dict[str, Any]]
     author: Mapped[str]

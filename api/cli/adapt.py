@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def register(commands: Commands) -> None:
     parser = command(commands, "adapt", "build a lecture model from slides", run)
-    parser.add_argument("slides", nargs="+", type=Path, metavar="SLIDES", help="slides, notes or handouts")
+    parser.add_argument("slides", nargs="+", type=Path, metavar="SLIDES", help="slides, notes, handouts or a video")
     parser.add_argument("--out", required=True, type=Path, metavar="MODEL", help="the folder to write")
     parser.add_argument("--term", dest="terms", action="append", default=[], help="a word or phrase to make a term")
     add = parser.setting
@@ -38,9 +38,19 @@ def add_settings(parser: Parser) -> None:
         help="wikipedia[:URL], arxiv[:URL], openalex[:URL], brave[:URL], searxng:URL, library:DIR, zim:FILE, url:URL "
         "or none; may be repeated (default: wikipedia and arxiv)",
     )
+    parser.switch("--no-pictures", "neither read the slides' figures by OCR nor draw their pages")
     add("--vocabulary-size", type=positive, metavar="N", help="default: 40000")
     add("--ranking", metavar="NAME", help="learned (default), blend, a feature, doc+voccount[:ALPHA] or gmm:FILE")
     add("--preset", metavar="NAME", help="`paper` follows Maergner et al. 2011; other flags still apply")
+    add_crawl_settings(parser)
+    add("--books", type=Path, metavar="DIR", help="from `books import` (default: estimates from wordfreq)")
+    add("--order", type=positive, metavar="N", help="of the lecture's n-grams, 2 to 5 (default: 4)")
+    add("--weights", type=amounts, metavar="W,W,...", help="background, slides, closest and related documents")
+    add("--fit", dest="fit_text", type=Path, metavar="TEXT", help="fit the weights to a similar lecture's transcript")
+
+
+def add_crawl_settings(parser: Parser) -> None:
+    add = parser.setting
     add("--allow-network", dest="allow_networks", action="append", metavar="CIDR", help="admit a private network")
     add("--contact", metavar="ADDRESS", help="your e-mail or web address, which sites see in the User-Agent")
     add("--max-time", type=amount, metavar="SECONDS", help="for searching and fetching (default: 600)")
@@ -48,17 +58,15 @@ def add_settings(parser: Parser) -> None:
     add("--max-queries", type=positive, metavar="N", help=f"default: {Settings.max_queries}")
     add("--metered-requests", type=positive, metavar="N", help="to brave and to openalex (default: 40 and 20)")
     add("--cache-days", type=amount, metavar="DAYS", help="how long fetched text is reused; 0 for never (default: 30)")
-    add("--books", type=Path, metavar="DIR", help="from `books import` (default: estimates from wordfreq)")
-    add("--order", type=positive, metavar="N", help="of the lecture's n-grams, 2 to 5 (default: 4)")
-    add("--weights", type=amounts, metavar="W,W,...", help="background, slides, closest and related documents")
-    add("--fit", dest="fit_text", type=Path, metavar="TEXT", help="fit the weights to a similar lecture's transcript")
 
 
 def settings_from(options: Options) -> Settings:
     given = {field.name: getattr(options, field.name, None) for field in fields(Settings)}
+    given["pictures"] = not getattr(options, "no_pictures", False)
     given["contact"] = given["contact"] or remembered_contact()
     return Settings.preset(
-        options.preset or "default", **{name: given[name] for name in given if given[name] is not None}
+        getattr(options, "preset", None) or "default",
+        **{name: given[name] for name in given if given[name] is not None},
     )
 
 

@@ -3,11 +3,15 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from adaptation.errors import PrelectError
+from adaptation.settings import Settings
+from api.cli.adapt import add_crawl_settings, settings_from
 from api.cli.console import Console
+from api.cli.contact import with_contact
 from api.cli.parser import Commands, Options, Parser, amount, command, positive
 from recognizer import drafts, engines
 from recognizer.output.writers import WRITERS, write_transcript, writer_for
@@ -27,6 +31,14 @@ def register(commands: Commands) -> None:
     parser.setting("--language", metavar="L", help="default: the model's; without one, Whisper detects it")
     parser.setting("--threads", type=positive, metavar="N", help="default: every core")
     parser.add_argument("--term", dest="terms", action="append", default=[], help="a word or phrase to favour")
+    parser.add_argument(  # never from PRELECT_SOURCE, which is set for slides
+        "--source",
+        dest="sources",
+        action="append",
+        metavar="SPEC",
+        help="without --model: search this source for what a first pass hears, and decode again; as for `adapt`",
+    )
+    add_crawl_settings(parser)
     add_track(parser)
     recognition_options(parser, draft_files=True)
     parser.add_argument("--lattices", type=Path, metavar="DIR", help="also write each segment's lattice, in HTK's SLF")
@@ -76,13 +88,14 @@ def recognition_options(parser: Parser, draft_files: bool = False) -> None:
         metavar="NAME|FILE",
         help="cam++ (default, if installed), cepstra, or an ONNX file",
     )
+    parser.setting("--rescorer", type=Path, metavar="FILE.gguf", help="a language model that judges doubtful words")
     parser.setting("--speaker-threshold", type=amount, metavar="D", help="lower finds more speakers")
 
 
 def plan_of(options: Options) -> "Plan":
     from recognizer import Plan
 
-    names = "passes", "combination", "microphones", "adapt_from", "speaker_model", "speaker_threshold"
+    names = "passes", "combination", "microphones", "adapt_from", "speaker_model", "speaker_threshold", "rescorer"
     given = {name: value for name in names if (value := getattr(options, name)) is not None}
     on, off = (
         [step for text in texts or () for step in text.split(",")] for texts in (options.steps_on, options.steps_off)
@@ -98,25 +111,31 @@ def run(options: Options, console: Console) -> None:
     writer, plan = writer_for(options.out), plan_of(options)
     if options.out.suffix.lower() == ".rttm" and "speakers" in plan.off and plan.microphones != "headsets":
         raise PrelectError("an RTTM file lists speakers; leave out --without speakers")
+    mining = _mining(options, console)
     ordinary = options.out.is_file() or not options.out.exists()  # nothing can be put beside a pipe
     resume = options.out.with_name(f"{options.out.name[:200]}.resume") if ordinary else None
     # Opened first, so that a bad path does not cost a whole transcription.
     with atomic_file(options.out) as draft, _resumable(options.journal or resume, console):
-        transcript = transcribe(
+        recognize = partial(
+            transcribe,
             options.media,
-            options.model,
             engine=options.engines or engines.DEFAULT,
             language=options.language,
             threads=options.threads,
             report=console.report,
             terms=options.terms,
-            plan=plan,
             journal=options.journal or resume,
             lattices=options.lattices,
             track=options.track,
             draft=options.draft,
             device=options.device or "cpu",
         )
+        if mining:
+            from api.mining import transcribe_and_mine
+
+            transcript = transcribe_and_mine(recognize, plan, mining, console.report)
+        else:
+            transcript = recognize(model=options.model, plan=plan)
         draft.write_bytes(writer(transcript).encode())
     if resume and not options.journal:
         resume.unlink(missing_ok=True)
@@ -125,6 +144,15 @@ def run(options: Options, console: Console) -> None:
         terms = sum(change.kind == "term" for change, _ in transcript.changes)
         filled = sum(len(words) for change, words in transcript.changes if change.kind == "filled")
         console.result(f"Terms corrected in the draft: {terms:,}. Skipped words filled in: {filled:,}.")
+
+
+def _mining(options: Options, console: Console) -> Settings | None:
+    """The settings of the search for documents, if one is asked for."""
+    if not set(options.sources or ()) - {"none"}:
+        return None
+    if options.model:
+        raise PrelectError("--source is for a recording without a model; leave out one or the other")
+    return with_contact(settings_from(options), console)
 
 
 @contextmanager

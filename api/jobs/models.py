@@ -21,13 +21,13 @@ from api.jobs.messages import for_users
 from api.service import decisions, lifecycle, versions
 from api.service.core import Service
 from api.service.quota import require_room
+from api.service.sources import settings_for
 from api.service.word_index import INDEX
 from storage import jobs, lectures
 from storage.files import safe_name
 from storage.rate_limits import SharedPacer
 from storage.tables import Job, Lecture, Version
 
-_LOCAL_SOURCES = ("library:", "zim:")
 _DOWNLOAD_SECONDS = 600
 
 
@@ -92,10 +92,9 @@ def build_version(service: Service, job: Job, item: str, report: Reporter) -> No
 
 
 def _settings(service: Service, lecture: Lecture, starts: list[float]) -> Settings:
-    settings = service.config.settings
-    sources = [spec for spec in settings.sources if spec.startswith(_LOCAL_SOURCES) or not lecture.local_only]
+    settings = settings_for(service, lecture)
     seconds = crawl_seconds(settings.max_time, lecture.starts_at, starts, service.config.workers, time.time())
-    return replace(settings, language=lecture.language or settings.language, sources=tuple(sources), max_time=seconds)
+    return replace(settings, max_time=seconds)
 
 
 def _download(service: Service, url: str, folder: Path, report: Reporter) -> Path:

@@ -1,25 +1,37 @@
 """The job that transcribes a recording."""
 
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
 from sqlalchemy import delete
 
 from adaptation.errors import PrelectError
+from adaptation.model.review import Review
 from adaptation.progress import Progress, Reporter
+from adaptation.readers.document import Document
 from api.jobs import attempts
 from api.jobs.messages import for_users
-from api.service import transcripts, versions
+from api.jobs.screens import read_screens, with_screens
+from api.mining import transcribe_and_mine
+from api.service import decisions, versions
 from api.service.core import Service
 from api.service.engines import recognizers
+from api.service.lines import line_of
 from api.service.recordings import EXPIRED
+from api.service.sources import settings_for
 from api.service.terms import added_terms, unmodelled_terms
 from recognizer.audio.playback import playable_type, write_playable
 from recognizer.audio.tracks import open_recording
 from recognizer.output.cues import make_cues
 from recognizer.passes import transcribe
 from recognizer.runtime import usable_cores
+from recognizer.transcript import Transcript
 from storage.lectures import resume_item
-from storage.tables import Job, Lecture, Line, Recording
+from storage.rate_limits import SharedPacer
+from storage.tables import Job, Lecture, Line, Recording, Version
+
+_NO_MODEL = "the lecture had no model, so its own terms may be misheard"
 
 
 def transcribe_recording(service: Service, job: Job, item: str, report: Reporter) -> None:
@@ -28,50 +40,69 @@ def transcribe_recording(service: Service, job: Job, item: str, report: Reporter
         if not lecture or not recording:
             raise attempts.LeaseLost
         version = versions.in_use(session, lecture) if lecture.version else None
-        terms = (
-            added_terms(session, lecture) if job.payload.get("live") else unmodelled_terms(service, session, lecture)
-        )
     if not recording.file:
         raise PrelectError(EXPIRED)
-    language = version.language if version else lecture.language
-    media, config = service.store.path(recording.file), service.config
-    model = versions.model_path(service, version) if version else None
-    journal = service.store.path(resume_item(job))
-    journal.mkdir(exist_ok=True)
-    transcript = transcribe(
-        [media, *map(service.store.path, job.payload.get("others", ()))],
-        model,
-        terms=terms,
-        language=language,
-        threads=max(1, usable_cores() // config.workers),
-        report=report,
-        plan=replace(config.plan, microphones=job.payload.get("microphones") or config.plan.microphones),
-        journal=journal / "journal",
-        track=job.payload.get("track"),
-        **recognizers(service, lecture, language, job.payload.get("draft")),
-    )
-
-    sound = open_recording(media, job.payload.get("track"))
+    sound = open_recording(service.store.path(recording.file), job.payload.get("track"))
+    screens = read_screens(sound, report)
+    transcript = _transcribed(service, job, lecture, version, sound.path, screens, report)
     playback, media_type = recording.file, playable_type(sound)
     if not media_type:
         report(Progress("converting"))
         playback, media_type = f"{item}/playback.mp3", "audio/mpeg"
         write_playable(sound, service.store.path(playback))
         service.store.sync(item)
-    warnings = [for_users(service, warning) for warning in transcript.warnings]
-    warnings += ["the lecture had no model, so its own terms may be misheard"] * (version is None)
     cues = make_cues(transcript)
     with attempts.ending(service, job) as (session, _):
         recording = session.get_one(Recording, recording.id)
-        recording.version, recording.duration, recording.warnings = (
-            version.number if version else None,
-            transcript.duration,
-            warnings,
-        )
+        recording.version, recording.duration = version.number if version else None, transcript.duration
+        recording.warnings = [for_users(service, warning) for warning in transcript.warnings]
         recording.playback, recording.media_type = playback, media_type
         recording.speaker_names = list(transcript.speaker_names)
         session.execute(delete(Line).where(Line.recording_id == recording.id))  # the live captions, if any
-        session.add_all(transcripts.line_of(recording, number, cue) for number, cue in enumerate(cues, 1))
+        session.add_all(line_of(recording, number, cue) for number, cue in enumerate(cues, 1))
     service.store.remove(resume_item(job))
     if playback == recording.file:
         service.store.remove(item)
+
+
+def _transcribed(
+    service: Service,
+    job: Job,
+    lecture: Lecture,
+    version: Version | None,
+    media: Path,
+    screens: Document | None,
+    report: Reporter,
+) -> Transcript:
+    """Where models must be approved, neither screens nor a first pass add words that nobody has seen."""
+    given, config = job.payload, service.config
+    language = version.language if version else lecture.language
+    with service.database.read() as session:
+        terms = added_terms(session, lecture) if given.get("live") else unmodelled_terms(service, session, lecture)
+        review = Review()
+        if version and screens:
+            review = decisions.review_of(session, lecture, decisions.loaded(version.decisions), version.language)
+    (scratch := service.store.path(resume_item(job))).mkdir(exist_ok=True)
+    model, warnings = versions.model_path(service, version) if version else None, list[str]()
+    settings = settings_for(service, lecture, web=bool(given.get("search_web")))
+    may_learn = not versions.needs_review(service, lecture)
+    if screens and may_learn:
+        model, warnings = with_screens(service, model, screens, review, settings, scratch / "model", report)
+    recognize = partial(
+        transcribe,
+        [media, *map(service.store.path, given.get("others", ()))],
+        terms=terms,
+        language=language,
+        threads=max(1, usable_cores() // config.workers),
+        report=report,
+        journal=scratch / "journal",
+        track=given.get("track"),
+        **recognizers(service, lecture, language, given.get("draft")),
+    )
+    plan = replace(config.plan, microphones=given.get("microphones") or config.plan.microphones)
+    if not model and settings.sources and may_learn:
+        transcript = transcribe_and_mine(recognize, plan, settings, report, SharedPacer(service.database), scratch)
+    else:
+        transcript = recognize(model=model, plan=plan)
+        warnings += [] if model else [_NO_MODEL]
+    return replace(transcript, warnings=(*transcript.warnings, *warnings))

@@ -13,8 +13,8 @@ from adaptation.model.review import Choice, Review
 from adaptation.text.languages import profile_for
 from adaptation.text.normalizer import Normalizer
 from api.service.errors import Conflict, Invalid
+from api.service.lines import line_text
 from api.service.schemas import VocabularyChange, WordChange
-from api.service.transcripts import line_text
 from storage import lectures
 from storage.tables import Decision, Lecture
 

@@ -14,6 +14,7 @@ from api.service.access import User, find_lecture
 from api.service.core import Service
 from api.service.errors import Busy, Conflict, Invalid
 from api.service.schemas import LectureCreate, LectureDetails, LectureUpdate
+from recognizer import drafts
 from recognizer.engines import kind_of
 from storage import jobs, lectures
 from storage.tables import Job, Lecture
@@ -97,10 +98,11 @@ def _apply(service: Service, session: Session, user: User, lecture: Lecture, giv
 def _restart_off_the_web(service: Service, session: Session, lecture: Lecture) -> None:
     """A running crawl, or a transcription that uses another server, must stop now."""
     remote = not all(kind_of(spec).local for spec in service.config.engines)
-    kinds = ("adapt", "transcribe", "request") if remote else ("adapt",)
-    for job in jobs.of_lectures(session, [lecture.id], kinds, ["running"]):
-        job.state = "queued"
-        lifecycle.reflect(session, lecture, job)
+    remote |= bool((drafter := drafts.kind_of(service.config.draft)) and not drafter.local)
+    for job in jobs.of_lectures(session, [lecture.id], ("adapt", "transcribe", "request"), ["running"]):
+        if remote or job.kind == "adapt" or job.payload.get("search_web"):
+            job.state = "queued"
+            lifecycle.reflect(session, lecture, job)
 
 
 def check_address(service: Service, field: str, url: str) -> None:

@@ -9,12 +9,13 @@ from typing import Any
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from api.service import lifecycle, transcripts, versions
+from api.service import lifecycle, versions
 from api.service.access import User, find_lecture
 from api.service.core import Service
 from api.service.engines import language_of, live_engine
 from api.service.errors import Conflict, Ended, Invalid
 from api.service.lectures import require_live
+from api.service.lines import line_of, line_text, recognized
 from api.service.schemas import LectureUpdate
 from api.service.terms import added_terms
 from recognizer.output.cues import SHORTEST, make_cues
@@ -128,7 +129,7 @@ def settle(service: Service, held: LiveSession, words: Sequence[Word], settled: 
         for cue in make_cues(Transcript(tuple(words), settled / RATE)):
             start = max(cue.start, last.end if last else 0)
             timed = replace(cue, start=start, end=max(cue.end, start + SHORTEST))
-            lines.append(last := transcripts.line_of(recording, last.number + 1 if last else 1, timed))
+            lines.append(last := line_of(recording, last.number + 1 if last else 1, timed))
         session.add_all(lines)
     return lines
 
@@ -141,7 +142,7 @@ def lines_after(service: Service, held: LiveSession, number: int) -> Sequence[Li
 
 def line_fields(line: Line) -> dict[str, Any]:
     place = {name: getattr(line, name) for name in ("number", "start", "end")}
-    return place | {"text": transcripts.line_text(line), "words": list(map(word_fields, transcripts.recognized(line)))}
+    return place | {"text": line_text(line), "words": list(map(word_fields, recognized(line)))}
 
 
 def finish(service: Service, held: LiveSession) -> None:

@@ -31,7 +31,7 @@ def tidy_up(service: Service) -> None:
     if config.require_review:
         _withdraw_unreviewed(service)
     with service.database.write() as session:
-        session.execute(delete(Job).where(Job.kind == "request", Job.created_at < now - _DAY))
+        session.execute(delete(Job).where(Job.kind.in_(("request", "suggest")), Job.created_at < now - _DAY))
         session.execute(delete(Credential).where(Credential.expires_at < now))
         session.execute(delete(Job).where(Job.kind == "callback", Job.finished_at < now - 30 * _DAY))
     forget_idle_sites(service.database)

@@ -7,8 +7,8 @@ from typing import Any
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from api.service import transcripts
 from api.service.core import Service
+from api.service.lines import line_text
 from api.service.recordings import DELETED
 from storage.tables import Event, Lecture, Line, LiveSession, Recording
 
@@ -52,4 +52,4 @@ def captions_of(session: Session, lecture_id: str) -> Captions:
 
 def caption_texts(session: Session, lecture_id: str, first: int, most: int) -> list[str]:
     ordered = _live_lines(lecture_id, Line).order_by(Recording.created_at, Line.number)
-    return list(map(transcripts.line_text, session.scalars(ordered.offset(first).limit(most))))
+    return list(map(line_text, session.scalars(ordered.offset(first).limit(most))))

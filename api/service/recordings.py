@@ -37,6 +37,7 @@ def submit_recording(
     microphones: str,
     track: str,
     draft: str | None = None,
+    search_web: bool = False,
 ) -> Recording:
     """Several files are of one event. The first is the one that is played, and that the captions fit."""
     require_transcribable(service, session, lecture)
@@ -50,7 +51,7 @@ def submit_recording(
     session.flush()
     lifecycle.note(session, lecture, user.name, f"submitted a recording ({name})")
     payload: dict[str, object] = {"recording": recording.id, "others": list(files[1:]), "microphones": microphones}
-    payload |= {"track": int(track) if track else None, "draft": draft}
+    payload |= {"track": int(track) if track else None, "draft": draft, "search_web": search_web}
     lifecycle.enqueue(session, lecture, "transcribe", payload, user.name)
     return recording
 

@@ -1,54 +1,24 @@
 """A recording's captions, and corrections to them."""
 
 from collections.abc import Sequence
-from dataclasses import astuple
 from itertools import groupby
 from pathlib import PurePath
-from typing import Any
 
+from api.service import suggestions
 from api.service.access import User, find_lecture
 from api.service.core import Service
 from api.service.errors import Conflict, NotFound
+from api.service.lines import line_text, recognized, set_text, speaker_of
 from api.service.recordings import find_transcribed
 from api.service.schemas import Correction
 from recognizer.output.cues import Cue, cues_between
 from recognizer.output.subtitles import speaker_name
 from recognizer.output.writers import WRITERS
-from recognizer.transcript import Alternative, Caption, Change, Transcript, Turn, Word
+from recognizer.transcript import Caption, Transcript, Turn, Word
 from storage.tables import Line, Recording
 
 DOUBTFUL = 0.7  # words under this confidence are marked
 MEDIA_TYPES = {suffix.removeprefix("."): writer.media_type for suffix, writer in WRITERS.items()}
-
-
-def line_of(recording: Recording, number: int, cue: Cue) -> Line:
-    words = [
-        [
-            word.text,
-            *(round(value, 3) for value in (word.start, word.end, word.confidence)),
-            word.speaker,
-            [[other.text, round(other.probability, 3)] for other in word.alternatives],
-            *([astuple(word.change)] if word.change else []),
-        ]
-        for word in cue.words
-    ]
-    return Line(recording_id=recording.id, number=number, start=cue.start, end=cue.end, words=words)
-
-
-def _word(row: Sequence[Any]) -> Word:
-    """A row may end after its confidence."""
-    padded: list[Any] = [*row, None, None, None]
-    text, start, end, confidence, speaker, others, change = padded[:7]
-    alternatives = tuple(Alternative(*other) for other in others or ())
-    return Word(text, start, end, confidence, speaker, alternatives, Change(*change) if change else None)
-
-
-def recognized(line: Line) -> list[Word]:
-    return list(map(_word, line.words))
-
-
-def speaker_of(line: Line) -> int | None:
-    return _word(line.words[0]).speaker if line.words else None
 
 
 def new_speakers(recording: Recording, lines: Sequence[Line]) -> dict[int, str]:
@@ -59,16 +29,11 @@ def new_speakers(recording: Recording, lines: Sequence[Line]) -> dict[int, str]:
     return {next(turn).number: speaker_name(who, names) for who, turn in groupby(lines, speaker_of) if who}
 
 
-def line_text(line: Line) -> str:
-    return " ".join(word[0] for word in line.words) if line.correction is None else line.correction
-
-
 def correct(service: Service, user: User, lecture_id: str, recording_id: str, number: int, given: Correction) -> Line:
     """An empty text removes the caption; the recognized text undoes a correction."""
     with service.database.write() as session:
-        recording = find_transcribed(
-            session, find_lecture(session, user, lecture_id, lock=True), recording_id, final=True
-        )
+        lecture = find_lecture(session, user, lecture_id, lock=True)
+        recording = find_transcribed(session, lecture, recording_id, final=True)
         line = session.get(Line, (recording.id, number))
         if line is None:
             raise NotFound("The transcript has no line with this number.")
@@ -77,10 +42,11 @@ def correct(service: Service, user: User, lecture_id: str, recording_id: str, nu
                 raise Conflict(
                     f"Someone has changed this line meanwhile, to “{line_text(line)}”. Reload to correct that."
                 )
-            line.correction = None
-            line.correction = None if given.text == line_text(line) else given.text
+            set_text(line, given.text)
             line.revision += 1
-        return line
+            suggestions.ask(session, user, lecture, recording, line)
+    service.notify()
+    return line
 
 
 def _corrected(line: Line) -> list[Word]:

@@ -10,6 +10,7 @@ from adaptation.exports import FORMATS
 from api.service import engines, lectures, recordings, transcripts, versions
 from api.service.access import find_lecture
 from api.service.errors import Invalid, NotFound
+from api.service.lines import recognized
 from api.service.schemas import Correction
 from api.web import uploads
 from api.web.downloads import text_download
@@ -46,8 +47,8 @@ def lecture_page(
             recording=chosen,
             lines=(lines := stored.lines(session, chosen) if chosen else []),
             speakers=transcripts.new_speakers(chosen, lines) if chosen else {},
-            words_of=transcripts.recognized,
-            redrafted=any(word.change for line in lines for word in transcripts.recognized(line)),
+            words_of=recognized,
+            redrafted=any(word.change for line in lines for word in recognized(line)),
             edit=edit,
             doubtful=transcripts.DOUBTFUL,
             languages=engines.offered_languages(service, lecture),
@@ -139,7 +140,7 @@ def correct_line(
     shown: dict[str, Any] = {
         "line": line,
         "speakers": speakers,
-        "words_of": transcripts.recognized,
+        "words_of": recognized,
         "key": key,
         "edit": 0,
         "doubtful": transcripts.DOUBTFUL,

@@ -6,16 +6,17 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import JSONResponse
 from starlette.concurrency import run_in_threadpool
 
-from api.service import recordings, transcripts
+from api.service import recordings, suggestions, transcripts
 from api.service.access import User, find_lecture
 from api.service.core import Service
+from api.service.lines import line_text, recognized, speaker_of
 from api.service.schemas import Correction
 from api.web import uploads
 from api.web.downloads import text_download
 from api.web.identity import App, KeyHolder
 from api.web.views import Limit, Number, Offset, Page, RecordingView, next_page, recording_views
 from recognizer.output.json_transcript import word_fields
-from storage import lectures
+from storage import jobs, lectures
 from storage.tables import Line
 
 router = APIRouter(tags=["Recordings"])
@@ -34,7 +35,10 @@ def accept_recording(service: Service, user: User, lecture_id: str, upload: uplo
         lecture = find_lecture(session, user, lecture_id, lock=True)
         files = upload.require_files(_MOST_FILES)
         microphones, track = (upload.fields.get(name, "").strip() for name in ("microphones", "track"))
-        recording = recordings.submit_recording(service, session, user, lecture, files, microphones, track, draft)
+        search_web = upload.fields.get("search_web", "").strip().lower() in ("1", "true", "yes", "on")
+        recording = recordings.submit_recording(
+            service, session, user, lecture, files, microphones, track, draft, search_web
+        )
         (view,) = recording_views(session, lecture, [recording])
     upload.kept = True
     service.notify()
@@ -42,16 +46,16 @@ def accept_recording(service: Service, user: User, lecture_id: str, upload: uplo
 
 
 def _line(line: Line) -> dict[str, Any]:
-    words = list(map(word_fields, transcripts.recognized(line)))
+    words = list(map(word_fields, recognized(line)))
     place = {name: getattr(line, name) for name in ("number", "start", "end", "revision")}
-    place["speaker"] = transcripts.speaker_of(line)
-    return place | {"text": transcripts.line_text(line), "corrected": line.correction is not None, "recognized": words}
+    place["speaker"] = speaker_of(line)
+    return place | {"text": line_text(line), "corrected": line.correction is not None, "recognized": words}
 
 
 @router.post(
     "/lectures/{lecture_id}/recordings",
     status_code=202,
-    openapi_extra=uploads.documented(several=True, texts=["microphones", "track"], draft=True),
+    openapi_extra=uploads.documented(several=True, texts=["microphones", "track", "search_web"], draft=True),
 )
 async def upload_recording(request: Request, service: App, user: KeyHolder, lecture_id: str) -> RecordingView:
     """Start a transcription. It waits for a model that is being made, or for a review that is required.
@@ -59,6 +63,7 @@ async def upload_recording(request: Request, service: App, user: KeyHolder, lect
     Several files are recordings of one event; `microphones` says whether they are an `array` or `headsets`.
     `track` chooses among a file's sound tracks, from 1; without it, the one with the speech is used.
     `draft` is a caption or text file from another recognizer; the transcript is then that, with its terms corrected.
+    `search_web=true` lets a lecture without slides send phrases from its recording to the service's web sources.
     """
     limit = service.config.recording_megabytes
     async with uploads.receive(request, user, lecture_id, limit, recordings.require_transcribable) as upload:
@@ -112,5 +117,18 @@ def read_transcript(
 def correct_line(
     service: App, user: KeyHolder, lecture_id: str, recording_id: str, number: Number, given: Correction
 ) -> dict[str, Any]:
-    """Replace a line's text. The course's later lectures learn from it."""
+    """Replace a line's text. The recording is searched for its terms, and the course's later lectures learn them."""
     return _line(transcripts.correct(service, user, lecture_id, recording_id, number, given))
+
+
+@router.get("/lectures/{lecture_id}/recordings/{recording_id}/suggestions")
+def list_suggestions(service: App, user: KeyHolder, lecture_id: str, recording_id: str) -> dict[str, Any]:
+    """The other places where corrected terms were probably said. While `searching` is true, more may come."""
+    with service.database.read() as session:
+        recording = recordings.find_recording(session, find_lecture(session, user, lecture_id), recording_id)
+        items = [
+            {name: getattr(offer.suggestion, name) for name in ("id", "term", "start", "end", "heard", "text")}
+            | {"line": offer.line.number}
+            for offer in suggestions.offers(session, recording)
+        ]
+        return {"items": items, "searching": bool(suggestions.searches(session, recording, jobs.OPEN))}
