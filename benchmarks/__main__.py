@@ -15,10 +15,15 @@ from benchmarks import (
     live,
     microphones,
     rankings,
+    rescorer,
     service,
     sizing,
     speed,
+    suggestions,
     talks,
+    terms,
+    tuning,
+    videos,
 )
 from benchmarks.bench import ROOT, Bench
 
@@ -34,6 +39,7 @@ PARTS = {
         lectures.faults,
         lectures.large_deck,
         languages.french,
+        languages.spoken_french,
         languages.german,
         drafts.talks,
         talks.moonshine,
@@ -42,7 +48,17 @@ PARTS = {
         talks.sphinx,
         talks.sphinx_steps,
         talks.documents,
+        talks.no_slides,
         talks.harm,
+        rescorer.rescorer,
+        suggestions.suggestions,
+        videos.videos,
+        terms.terms,
+        tuning.search_weights,
+        tuning.draft_weights,
+        tuning.mixture_weights,
+        rescorer.rescorer_weights,
+        suggestions.suggestion_weights,
         calibration.calibration,
         diarization.diarization,
         microphones.microphones,
@@ -66,14 +82,14 @@ PARTS = {
 
 
 def main() -> None:
-    listing = "\n".join(f"  {name:<16}{part.__doc__}" for name, part in PARTS.items())
+    listing = "\n".join(f"  {name:<20}{part.__doc__}" for name, part in PARTS.items())
     parser = argparse.ArgumentParser(
         "python -m benchmarks",
         description=__doc__,
         epilog=f"parts:\n{listing}",
         formatter_class=argparse.RawTextHelpFormatter,
     )
-    parser.add_argument("parts", nargs="*", metavar="PART", help="default: all")
+    parser.add_argument("parts", nargs="*", metavar="PART", help="default: all but those that fit weights")
     parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared", help="the evaluation data and scorer")
     parser.add_argument("--work", type=Path, default=ROOT / ".cache/benchmarks")
     options = parser.parse_args()
@@ -83,7 +99,7 @@ def main() -> None:
         parser.error(f"{options.shared} lacks the evaluation data; name its folder with --shared")
     options.work.mkdir(parents=True, exist_ok=True)
     bench = Bench(options.shared.resolve(), options.work.resolve())
-    for name in options.parts or PARTS:
+    for name in options.parts or [name for name in PARTS if not name.endswith("_weights")]:
         text = json.dumps(PARTS[name](bench), indent=1)
         (options.work / f"{name}.json").write_text(text)
         brief = json.loads(

@@ -88,6 +88,17 @@ def documents(bench: Bench) -> Figures:
     return figures
 
 
+def no_slides(bench: Bench) -> Figures:
+    """The talks with no model, and with one that is mined from a first pass."""
+    figures = {}
+    others = [talk for talk in bench.talks if talk not in bench.tuning_talks]
+    for name, talks in (("tuning", bench.tuning_talks), ("held out", others)):
+        runs = Runs(bench, "no-slides", talks, None)
+        plain, mined = runs.run("no model"), runs.run("mined", "--source", bench.library, after="no model")
+        figures[name] = runs.figures | {"change": against(mined, plain)}
+    return figures
+
+
 def harm(bench: Bench) -> Figures:
     """Speech without slides, with no model and with that of some lecture or other."""
 

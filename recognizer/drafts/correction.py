@@ -16,6 +16,7 @@ from recognizer.drafts.merging import Placed, captions_of, merge
 from recognizer.drafts.verdicts import Burden, fits, winners
 from recognizer.transcript import Seconds, Transcript, Turn, Word
 
+BURDEN = Burden()  # the benchmark `draft_weights` fits it
 _LEAST_AGREEMENT = 0.15  # a talk's own slides reach about 0.09, and another talk 0.03
 _FEW_WORDS = 12  # in both texts, which are too few to judge by
 _SKIPPED_WORDS, _SKIPPED_CONFIDENCE = 4, 0.7  # at least
@@ -75,7 +76,7 @@ def _chosen_terms(
         disputes = [dispute for dispute in disputes if not _empties(dispute.pair.draft, starts)]
     count, capitals = sum(terms.is_term(word.text) for word in heard), draft.text.isupper()
     chosen = {}
-    for dispute, confidence in winners(disputes, count, Burden(), lambda some: listened(some, heard, judge)).items():
+    for dispute, confidence in winners(disputes, count, BURDEN, lambda some: listened(some, heard, judge)).items():
         ours, theirs = dispute.pair.heard.start, dispute.pair.draft.start
         openings = not ours or heard[ours - 1].text.endswith(_ENDS), not theirs or texts[theirs - 1].endswith(_ENDS)
         written = terms.written(dispute.term, *openings, dispute.draft)
