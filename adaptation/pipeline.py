@@ -9,12 +9,12 @@ from adaptation.collection.queries import select_queries
 from adaptation.collection.web.sites import Pacer
 from adaptation.language_model.mixture import build_mixture
 from adaptation.lexicon import build_lexicon
-from adaptation.model.folder import ARPA, KIND, THUMBNAILS, LectureModel, Slide
+from adaptation.model.display import write_display
+from adaptation.model.folder import ARPA, DISPLAY, KIND, LectureModel, Slide
 from adaptation.model.material import Material
 from adaptation.model.pictured import Pictured, further_slides
 from adaptation.model.review import Choice, Review, Rulings
-from adaptation.model.seeds import Seeds, slides_of, thumbnails_of
-from adaptation.model.thumbnails import write_thumbnails
+from adaptation.model.seeds import Seeds, slides_of
 from adaptation.model.writer import write_model_manifest, write_vocabulary
 from adaptation.ngram.arpa_writer import write_arpa
 from adaptation.progress import Reporter, Stages, silent
@@ -89,8 +89,7 @@ def adapt_documents(
         slides = slides_of(documents, resources.profile)
         pictured = Pictured(documents.values(), resources.normalizer)
         seeds = Seeds.from_slides(pictured.added_to(slides), resources.normalizer)
-        if thumbnails := thumbnails_of(documents):
-            write_thumbnails(folder / THUMBNAILS, thumbnails)
+        write_display(folder / DISPLAY, documents.values())
         warnings = [warning for document in documents.values() for warning in document.warnings]
         if not settings.language and (doubt := language_doubt(texts, language)):
             warnings.append(doubt)

@@ -14,7 +14,7 @@ KIND, VERSION = "lecture model", 1
 VOCABULARY, LEXICON, ARPA, TERMS = "vocabulary.txt", "lexicon.dict", "lm.arpa", "terms.tsv"
 WORDS, DOCUMENTS, QUERIES = "words.tsv", "documents.jsonl", "queries.json"
 FEATURES, CORPUS = "features.npz", "corpus.npz"
-SLIDES, FORMS, THUMBNAILS = "slides.jsonl", "forms.json", "thumbnails.zip"
+SLIDES, FORMS, DISPLAY = "slides.jsonl", "forms.json", "display.zip"
 _NAMED_TYPOS = 20
 
 

@@ -78,8 +78,8 @@ class Material:
         """`closeness` is that of the kept documents. Gives counts for the manifest."""
         if self.stored:
             _share(self.stored / names.CORPUS, folder / names.CORPUS)
-            if (self.stored / names.THUMBNAILS).exists():
-                _share(self.stored / names.THUMBNAILS, folder / names.THUMBNAILS)
+            if (self.stored / names.DISPLAY).exists():
+                _share(self.stored / names.DISPLAY, folder / names.DISPLAY)
         else:
             self.corpus.save(folder / names.CORPUS)
         similarity = iter(np.round(closeness, 5).tolist())

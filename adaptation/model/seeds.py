@@ -4,13 +4,12 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
 from pathlib import Path
 
 from adaptation.errors import PrelectError
 from adaptation.model.folder import Slide
 from adaptation.model.review import Rulings
-from adaptation.readers.document import Document, Thumbnail
+from adaptation.readers.document import Document
 from adaptation.text.debris import without_debris
 from adaptation.text.languages.profile import Profile
 from adaptation.text.normalizer import Normalizer, Token
@@ -22,16 +21,6 @@ def slides_of(documents: Mapping[Path, Document], profile: Profile) -> list[Slid
         for path, document in documents.items()
         for number, page in enumerate(document.pages, 1)
     ]
-
-
-def thumbnails_of(documents: Mapping[Path, Document]) -> dict[int, Thumbnail]:
-    """By their places among `slides_of`."""
-    firsts = accumulate((len(document.pages) for document in documents.values()), initial=0)
-    return {
-        first + thumbnail.page: thumbnail
-        for first, document in zip(firsts, documents.values(), strict=False)
-        for thumbnail in document.thumbnails
-    }
 
 
 @dataclass(frozen=True)

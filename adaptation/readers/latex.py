@@ -6,7 +6,7 @@ from functools import partial
 from pylatexenc import latex2text, latexwalker, macrospec
 
 from adaptation.readers import limits
-from adaptation.readers.document import Document, paragraphs
+from adaptation.readers.document import NOTES, NOTES_END, Document, paragraphs
 from adaptation.readers.styles import Script, styled
 
 _GROUP = r"\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*)\}"
@@ -22,9 +22,10 @@ _BREAK = "\ue001"
 # Each macro's arguments, and what it gives.
 _MACROS = {
     **dict.fromkeys(
-        ["frametitle", "framesubtitle", "title", "subtitle", "author", "institute", "note", "caption", "footnote"],
+        ["frametitle", "framesubtitle", "title", "subtitle", "author", "institute", "caption", "footnote"],
         ("[{", f"{_BREAK}%(2)s{_BREAK}"),
     ),
+    "note": ("[{", f"{_BREAK}{NOTES}%(2)s{NOTES_END}{_BREAK}"),
     **dict.fromkeys(
         ["part", "chapter", "section", "subsection", "subsubsection", "paragraph"], ("*[{", f"{_BREAK}%(3)s{_BREAK}")
     ),

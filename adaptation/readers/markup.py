@@ -12,7 +12,7 @@ from bs4.element import PageElement, PreformattedString
 from markdown_it import MarkdownIt
 
 from adaptation.readers import limits
-from adaptation.readers.document import Document, Figure, paragraphs
+from adaptation.readers.document import NOTES, NOTES_END, Document, Figure, paragraphs
 from adaptation.readers.figures import figure_of
 from adaptation.readers.images import Images, no_images
 from adaptation.readers.styles import Script, from_symbol_font, is_symbol_font, styled
@@ -31,6 +31,7 @@ _BLOCKS = frozenset(
 _SCRIPTS = {"sup": Script.RAISED, "super": Script.RAISED, "sub": Script.LOWERED}
 _SHORT_MATHS = re.compile(r"\$(?:\\(?P<letter>[A-Za-z]+)|(?:\{\})?(?P<sign>[_^])\{?(?P<run>[\w+,-]{1,8})\}?)\$")
 _PAGE, _PARAGRAPH, _IMAGE = "\ue000", "\ue001", "\ue002"
+_NOTES_FOLLOW = '\n<div class="notes"></div>\n\n'
 _IMAGE_ATTRIBUTES = "src", "data-src", "data-background-image", "data-background"
 _IMAGE_MARK = re.compile(f"{_IMAGE}(\\d+){_IMAGE}")
 
@@ -57,9 +58,8 @@ def _rendered(markdown: str) -> str:
     if front := _FRONT_MATTER.match(markdown):
         title = re.search(r"^title: *[\"']?(.+?)[\"']? *$", front[1], re.MULTILINE)
         markdown = f"{title[1] if title else ''}\n\n{markdown[front.end() :]}"
-    markdown = re.sub(
-        r"^(?:Notes?:|\?\?\?$|:::+.*|\. \. \.$)", "\n", markdown, flags=re.MULTILINE
-    )  # marks of notes and pauses
+    markdown = re.sub(r"^(?:Notes?:|\?\?\?$|:::+ *\{? *\.?notes\b.*)", _NOTES_FOLLOW, markdown, flags=re.MULTILINE)
+    markdown = re.sub(r"^(?::::+.*|\. \. \.$)", "\n", markdown, flags=re.MULTILINE)  # marks of blocks and pauses
     markdown = _SHORT_MATHS.sub(_inline_maths, re.sub(r"\[\^[\w-]+\]:?", "", markdown))  # the second are footnote marks
     markdown = re.sub(r"(?<=\w)\^([\w+−,-]{1,8})\^", r"<sup>\1</sup>", markdown)  # as Pandoc has them
     markdown = re.sub(r"(?<=[A-Za-z])~(\w{1,8})~(?!~)", r"<sub>\1</sub>", markdown)
@@ -67,7 +67,8 @@ def _rendered(markdown: str) -> str:
     first, *rest = rendered.split("<!--")
     notes = (part.partition("-->") for part in rest)
     return first + "".join(
-        ("" if _DIRECTIVE.match(note) else f"<p>{html.escape(note)}</p>") + after for note, _, after in notes
+        ("" if _DIRECTIVE.match(note) else f'<p class="notes">{html.escape(note)}</p>') + after
+        for note, _, after in notes
     )
 
 
@@ -92,7 +93,11 @@ def read_html(text: str, images: Images = no_images) -> Document:
         slide.clear()
         slide.append(rendered)
     for slide in soup.select("[data-notes]"):
-        slide.append(_PARAGRAPH + str(slide["data-notes"]))
+        slide.append(_PARAGRAPH + NOTES + str(slide["data-notes"]) + NOTES_END)
+    for notes in soup.select(".notes, .note[role=note], .speaker-notes, .presenter-notes, .bespoke-marp-note"):
+        notes.insert(0, NOTES)
+        if notes.contents[1:]:  # the rest of the slide follows an empty one
+            notes.append(NOTES_END)
     for tag in soup.find_all(_UNSPOKEN):
         tag.extract()
     for tag in soup.select("sup, sub, font[face], span[style]"):
@@ -103,7 +108,7 @@ def read_html(text: str, images: Images = no_images) -> Document:
     for marked in "".join(_strings(soup)).split(_PAGE):
         own = [pictures[int(number)]._replace(page=len(pages)) for number in _IMAGE_MARK.findall(marked)]
         page = paragraphs(_IMAGE_MARK.sub("", marked).split(_PARAGRAPH))
-        if page or own:
+        if page.strip(f"{NOTES}{NOTES_END}\n ") or own:
             pages.append(page)
             figures += own
     return Document(tuple(pages), figures=tuple(figures))
@@ -135,7 +140,7 @@ def _apply_style(tag: Tag) -> None:
 def _parse(text: str) -> BeautifulSoup:
     with warnings.catch_warnings(action="ignore"):
         return BeautifulSoup(
-            re.sub(f"(?i)[{_PAGE}-{_IMAGE}]|&#(?:x0*e00[0-2]|0*5734[4-6])(?![0-9a-f]);?", " ", text), "lxml"
+            re.sub(f"(?i)[{_PAGE}-{NOTES_END}]|&#(?:x0*e00[0-4]|0*5734[4-8])(?![0-9a-f]);?", " ", text), "lxml"
         )
 
 

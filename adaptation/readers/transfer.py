@@ -5,7 +5,7 @@ from typing import Any
 
 from adaptation.readers import limits
 from adaptation.readers.cleaning import clean_page
-from adaptation.readers.document import Document, Thumbnail
+from adaptation.readers.document import NOTES, Document, Thumbnail, face_of
 
 
 def packed(document: Document) -> dict[str, Any]:
@@ -14,6 +14,7 @@ def packed(document: Document) -> dict[str, Any]:
     thumbnails = document.thumbnails[: limits.THUMBNAILS]
     return {
         "pages": list(map(clean_page, document.pages)),
+        "faces": [clean_page(face_of(page)) if NOTES in page else None for page in document.pages],
         "pictured": list(map(clean_page, document.pictured)),
         "warnings": document.warnings,
         "thumbnails": [(each.page, base64.b64encode(each.jpeg).decode(), each.shown) for each in thumbnails],
@@ -31,4 +32,7 @@ def unpacked(fields: dict[str, Any], name: object) -> Document:
         tuple(f"{name}: {warning}" for warning in fields["warnings"]),
         pictured=tuple(fields["pictured"]),
         thumbnails=tuple(thumbnails),
+        faces=tuple(
+            page if face is None else face for page, face in zip(fields["pages"], fields["faces"], strict=True)
+        ),
     )

@@ -13,7 +13,7 @@ import olefile
 from adaptation.errors import Unreadable
 from adaptation.readers import limits
 from adaptation.readers.archive import locked
-from adaptation.readers.document import Document, paragraphs
+from adaptation.readers.document import Document, as_notes, paragraphs
 from adaptation.readers.office.legacy_styles import styled_text
 
 _SLIDE_ATOM, _SLIDE_ENTRY, _WIDE_TEXT, _NARROW_TEXT, _SLIDE_LIST = 1007, 1011, 4000, 4008, 4080
@@ -77,7 +77,7 @@ def _read(stream: bytes, current_user: bytes) -> Document:
         records = list(_records(stream, place))
         texts = [*outline, *(text for number in range(len(records)) for text in _text(records, number, fonts))]
         notes = (struct.unpack_from("<I", body, 16)[0] for kind, _, body in records if kind == _SLIDE_ATOM)
-        return texts + [text for key in notes if key in lists[_NOTES] for text in page(*lists[_NOTES][key])]
+        return texts + as_notes(text for key in notes if key in lists[_NOTES] for text in page(*lists[_NOTES][key]))
 
     return Document(tuple(paragraphs(page(*entry)) for entry in lists[_SLIDES].values()))
 

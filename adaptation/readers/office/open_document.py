@@ -1,11 +1,12 @@
 """OpenDocument presentations and texts, and Keynote '09, whose XML is much alike."""
 
 from dataclasses import replace
+from typing import Any
 
 from adaptation.errors import Unreadable
 from adaptation.readers import limits
 from adaptation.readers.archive import Archive
-from adaptation.readers.document import Document, paragraphs
+from adaptation.readers.document import Document, as_notes, paragraphs
 from adaptation.readers.ocr import Ocr
 from adaptation.readers.office.pictures import figures_on, pictured_text
 from adaptation.readers.office.run_styles import opendocument_style
@@ -30,7 +31,7 @@ def read_odf(archive: Archive) -> Document:
     reader = Ocr()
     pages, figures = [], []
     for number, slide in enumerate(slides, 1):
-        texts = list(xml_paragraphs(slide, dialect))
+        texts = _with_notes_last(slide, dialect)
         for embedded in slide.iter("{*}object"):  # charts
             if (part := attribute(embedded, "href").removeprefix("./").rstrip("/") + "/content.xml") in archive:
                 texts += xml_paragraphs(archive.xml(part), _ODF)
@@ -46,4 +47,9 @@ def read_odf(archive: Archive) -> Document:
 def read_keynote(archive: Archive) -> Document:
     slides = archive.xml("index.apxl").findall("{*}slide-list/{*}slide")
     limits.check(len(slides), limits.PAGES, "pages")
-    return Document(tuple(paragraphs(xml_paragraphs(slide, _KEYNOTE)) for slide in slides))
+    return Document(tuple(paragraphs(_with_notes_last(slide, _KEYNOTE)) for slide in slides))
+
+
+def _with_notes_last(slide: Any, dialect: Dialect) -> list[str]:
+    own = xml_paragraphs(slide, replace(dialect, skipped=dialect.skipped | {"notes"}))
+    return [*own, *as_notes(text for notes in slide.iter("{*}notes") for text in xml_paragraphs(notes, dialect))]

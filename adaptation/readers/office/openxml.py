@@ -11,7 +11,7 @@ from urllib.parse import unquote
 from adaptation.errors import Unreadable
 from adaptation.readers import limits
 from adaptation.readers.archive import Archive
-from adaptation.readers.document import Document, paragraphs
+from adaptation.readers.document import Document, as_notes, paragraphs
 from adaptation.readers.ocr import Ocr
 from adaptation.readers.office.pictures import figures_on, pictured_text
 from adaptation.readers.office.run_styles import openxml_style
@@ -80,7 +80,11 @@ def read_pptx(archive: Archive) -> Document:
             figures += figures_on(archive, _attached(archive, slide, "image"), number)
         else:
             texts = pictured_text(archive, _attached(archive, slide, "image"), number, reader)
-        pages.append(paragraphs([*texts, *sorted(footer), *(text for root in notes for text in _part_text(root))]))
+        if roots[0].get("show") in ("0", "false"):  # a hidden slide is as private as notes are
+            texts = as_notes(texts)
+        pages.append(
+            paragraphs([*texts, *sorted(footer), *as_notes(text for root in notes for text in _part_text(root))])
+        )
     return Document(tuple(pages), (*lost, *reader.warnings), tuple(figures))
 
 
