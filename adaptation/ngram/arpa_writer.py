@@ -62,7 +62,7 @@ def _format(out: Bytes, ids: Ints, logprob: Floats, backoff: Floats, letters: By
             for letter in range(starts[ids[row, column]], starts[ids[row, column] + 1]):
                 out[at] = letters[letter]
                 at += 1
-        if backoff[row] != 0:
+        if abs(float(backoff[row])) * 10**_DECIMALS >= 0.5:
             out[at] = _TAB
             at = _number(out, at + 1, float(backoff[row]))
         out[at] = _NEWLINE
