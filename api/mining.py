@@ -16,6 +16,7 @@ from recognizer.transcript import Transcript
 
 _SURE = 0.5  # the confidence from which a word may go into a query
 _LEAST_WORDS = 20
+_QUERIES = 100  # unless a number is given; speech has many more phrases than slides, and fewer that tell its subject
 _UNHELPED = "so the lecture had no model, and its own terms may be misheard"
 
 
@@ -35,14 +36,16 @@ def transcribe_and_mine(
     if sum(map(bool, map(str.strip, sure))) < _LEAST_WORDS or first.language not in languages():
         return _unhelped(transcribe, plan, [f"too little was understood to search for documents, {_UNHELPED}"])
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
-        settings = replace(settings, language=first.language)
+        queries = _QUERIES if settings.max_queries == Settings.max_queries else settings.max_queries
+        settings = replace(settings, language=first.language, max_queries=queries)
         model = adapt_to_speech(" ".join(sure), Path(folder, "model"), settings, Review(), pacer, report)
         if not model.manifest["counts"]["documents_kept"]:
             causes = [warning for warning in model.warnings if "slides alone" not in warning]
             return _unhelped(
                 transcribe, plan, [*causes, f"no document on the recording's subject was found, {_UNHELPED}"]
             )
-        second = transcribe(model=model, plan=plan)
+        # The documents are all that is known, so each segment leans on the passages that are closest to it.
+        second = transcribe(model=model, plan=replace(plan, on={"passages", *plan.on}.difference(plan.off)))
         warnings = (warning.replace("the slides", "the recording") for warning in model.warnings)
         return replace(second, warnings=(*warnings, *second.warnings))
 

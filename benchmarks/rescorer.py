@@ -13,7 +13,7 @@ from recognizer import Plan, transcribe
 from recognizer.decoding import Decoding
 from recognizer.steps import rescorer as step
 
-_GRID = (0.2, 0.35, 0.5, 0.7), (0.0, 0.7, 1.4), (0.0, 0.25)  # for each field of the step's weights
+_GRID = (0.35, 0.5, 0.7), (0.3, 1.0, 1.7)  # for each field of the step's weights
 
 
 def gemma(work: Path) -> Path:

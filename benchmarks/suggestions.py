@@ -6,15 +6,18 @@ import time
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import jiwer
 import numpy as np
+from rapidfuzz.distance import OSA
 from sklearn.linear_model import LogisticRegression
 from wordfreq import zipf_frequency
 
 from adaptation.support.arrays import Floats
+from adaptation.text.languages.dictionaries import cmudict
 from adaptation.text.languages.english import ENGLISH
 from adaptation.text.normalizer import Normalizer
 from benchmarks.bench import Bench, Figures
@@ -23,6 +26,7 @@ from benchmarks.runs import audio_of
 from recognizer.audio.media import SAMPLE_RATE, Recording
 from recognizer.engines.base import BeamDecoder, Hardware
 from recognizer.engines.moonshine import MoonshineEngine
+from recognizer.lattice.graph import bare
 from recognizer.output.json_transcript import read_words
 from recognizer.suggestions import LEAST_CHANCE, WEIGHTS, Suggestion, judge_places
 from recognizer.transcript import Word
@@ -77,7 +81,22 @@ def _misses(words: Sequence[Word], reference: str) -> tuple[list[list[_Miss]], l
         for step, row in enumerate(range(run.ref_start_idx, run.ref_end_idx)):
             place = min(run.hyp_start_idx + step, max(run.hyp_start_idx, run.hyp_end_idx - 1), len(heard) - 1)
             letters[heard[place][1]] += said[row][0]
-    return list(found.values()), letters
+    return [misses for misses in found.values() if not _is_typo(misses[0], words)], letters
+
+
+def _is_typo(miss: _Miss, words: Sequence[Word]) -> bool:
+    """The scripts have slips such as "seperate", which no lecturer would type over the right word."""
+    term, known = miss.term.lower(), _headwords()
+    heard = (bare(words[at].text) for at in miss.words)
+    return term not in known and any(
+        OSA.distance(term, word) == 1 and zipf_frequency(word, "en") > zipf_frequency(term, "en") + 0.7
+        for word in heard
+    )
+
+
+@cache
+def _headwords() -> frozenset[str]:
+    return frozenset(word for word, _ in cmudict())
 
 
 def outcomes(talk: Path, words: Sequence[Word], engine: BeamDecoder) -> list[Outcome]:

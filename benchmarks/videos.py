@@ -10,8 +10,8 @@ import av
 import numpy as np
 import pypdfium2
 
-from adaptation.model.folder import THUMBNAILS, LectureModel
-from adaptation.model.thumbnails import Thumbnails
+from adaptation.model.display import Display
+from adaptation.model.folder import DISPLAY, LectureModel
 from adaptation.readers import read_document
 from benchmarks.bench import Bench, Figures
 from recognizer.audio.media import SAMPLE_RATE, Recording
@@ -109,7 +109,7 @@ def _right_share(model: LectureModel, plan: Sequence[Showing]) -> float:
     """Of the time. Each screen stands for the one page that shows longest in its spans, and is wrong for any other."""
     pages = np.repeat([page for page, _ in plan], [round(seconds) for _, seconds in plan])
     right = 0
-    for spans in Thumbnails(model.folder / THUMBNAILS).shown().values():
+    for spans in Display(model.folder / DISPLAY).index().shown.values():
         seconds = np.concatenate([pages[round(start) : round(end)] for start, end in spans])
         right += np.bincount(seconds).max(initial=0)
     return 100 * right / len(pages)

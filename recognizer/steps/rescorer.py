@@ -22,7 +22,6 @@ class Weights:
 
     model: float = 0.5  # of its log probability
     word: float = 1.0  # for each word, since the model prefers fewer
-    lecture: float = 0.0  # the share of the lecture's rewards that is taken back, since the model reads the slides too
 
 
 WEIGHTS = Weights()
@@ -38,8 +37,7 @@ def apply(decoding: Decoding) -> Decoding:
 
 def weighed(lattice: Lattice, judged: Judged, weights: Weights) -> Lattice:
     def score(reading: Reading, logprob: float) -> float:
-        rewards = lattice.scales.language * sum(link.language for link in reading.links)
-        added = weights.model * logprob + weights.word * len(reading.words) - weights.lecture * rewards
+        added = weights.model * logprob + weights.word * len(reading.words)
         return reading.score + lattice.scales.sharpness * added
 
     row = [[reading._replace(score=score(reading, logprob)) for reading, logprob in each] for each in judged]

@@ -25,7 +25,7 @@ from recognizer.suggestions.places import Place, Sought, Span, find_places
 from recognizer.transcript import Seconds, Word
 
 # For the values of `_evidence`. The benchmark `suggestion_weights` fits them on the tuning talks.
-WEIGHTS = np.zeros(8)
+WEIGHTS = np.array([-0.63, 3.76, 1.81, 0.01, 1.12, 1.76, 0.24, 0.91])
 LEAST_CHANCE = 0.5
 
 _MOST_PLACES = 60
