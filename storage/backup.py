@@ -21,12 +21,13 @@ from storage import lectures
 from storage.backup_check import CHECKSUMS, HEADER, VERSION, BadBackup, content, opened
 from storage.database import Database, migrate
 from storage.files import SECRET, FileStore
+from storage.tables import FULL_TEXT
 
 
 def _tables(connection: Connection) -> list[Table]:
     """As the database has them now, parents first."""
     found = MetaData()
-    found.reflect(connection)
+    found.reflect(connection, only=lambda name, _: not name.startswith(FULL_TEXT))  # restoring fills those again
     return [table for table in found.sorted_tables if table.name != "alembic_version"]
 
 

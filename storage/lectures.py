@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from storage.files import item_of
 from storage.tables import Decision, Event, Job, Lecture, Line, LiveSession, Recording, Version
 
+LINE_ORDER = func.coalesce(Line.position, Line.number)
 _EARLIER_RECORDINGS = 30
 
 
@@ -62,11 +63,23 @@ def recordings(session: Session, lecture: Lecture) -> Sequence[Recording]:
 
 
 def lines(session: Session, recording: Recording) -> Sequence[Line]:
-    return session.scalars(select(Line).where(Line.recording_id == recording.id).order_by(Line.number)).all()
+    return session.scalars(select(Line).where(Line.recording_id == recording.id).order_by(LINE_ORDER)).all()
+
+
+def new_line_numbers(session: Session, recording: Recording, count: int) -> range:
+    """Numbers that no line of it has ever had."""
+    highest = session.scalar(select(func.max(Line.number)).where(Line.recording_id == recording.id)) or 0
+    recording.last_line = max(recording.last_line, highest) + count
+    return range(recording.last_line - count + 1, recording.last_line + 1)
 
 
 def has_lines(session: Session, recording: Recording) -> bool:
-    return session.get(Line, (recording.id, 1)) is not None
+    return bool(session.scalar(select(Line.number).where(Line.recording_id == recording.id).limit(1)))
+
+
+def in_course(lecture: Lecture) -> ColumnElement[bool]:
+    """Whether a lecture is this one, or belongs to its course by more than a lecturer's claim."""
+    return (Lecture.id == lecture.id) | Lecture.id.in_(_course_mates(lecture, trusted=True).correlate(None))
 
 
 def _course_mates(lecture: Lecture, trusted: bool) -> Select[Any]:
@@ -99,7 +112,7 @@ def corrected_recordings(session: Session, lecture: Lecture) -> Sequence[Recordi
 def used_items(session: Session) -> set[str]:
     """Every item of the file store that a row refers to."""
     names = [*session.scalars(select(Version.folder)), *session.scalars(select(Recording.file))]
-    names += filter(None, session.scalars(select(Recording.playback)))
+    names += (name for row in session.execute(select(Recording.playback, Recording.screens)) for name in row if name)
     names += (
         name for payload in session.scalars(select(Job.payload).where(Job.kind == "adapt")) for name in payload["files"]
     )
@@ -111,13 +124,21 @@ def resume_item(job: Job) -> str:
     return f"lectures/{job.lecture_id}/resume-{job.id}"
 
 
+def working_item(version: Version) -> str:
+    """Where a version's packed files are unpacked. No row refers to it, so it goes when it has not been used lately."""
+    return f"{version.folder}-unpacked"
+
+
 def running_items(session: Session) -> set[str]:
     unfinished = session.scalars(select(Job).where(Job.state.in_(("queued", "running")))).all()
     attempts = {f"lectures/{job.lecture_id}/{job.token}" for job in unfinished if job.state == "running"}
     sounds = session.scalars(select(LiveSession.file).where(LiveSession.holder.is_not(None), LiveSession.file != ""))
     requests = {item_of(job.payload["file"]) for job in unfinished if job.kind == "request"}
+    live = select(LiveSession.lecture_id).where(LiveSession.holder.is_not(None))
+    busy = Version.lecture_id.in_(select(Job.lecture_id).where(Job.state == "running")) | Version.lecture_id.in_(live)
     return (
         attempts
+        | set(map(working_item, session.scalars(select(Version).where(busy))))
         | requests
         | set(map(item_of, sounds))
         | {resume_item(job) for job in unfinished if job.kind == "transcribe"}

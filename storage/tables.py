@@ -4,8 +4,10 @@ import secrets
 import time
 from typing import Any, ClassVar
 
-from sqlalchemy import JSON, BigInteger, Double, ForeignKey, Index, MetaData, Text, UniqueConstraint
+from sqlalchemy import JSON, BigInteger, Double, ForeignKey, Index, MetaData, Text, UniqueConstraint, false
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+FULL_TEXT = "passages_index"  # starts the names of what the database keeps for search
 
 
 def new_id() -> str:
@@ -62,6 +64,8 @@ class Lecture(Base):
     local_only: Mapped[bool] = mapped_column(default=False)
     review_required: Mapped[bool] = mapped_column(default=False)
     cancelled: Mapped[bool] = mapped_column(default=False)
+    published: Mapped[bool] = mapped_column(default=False, server_default=false())  # its recordings, to students
+    downloads: Mapped[list[Any]] = mapped_column(default=list, server_default="[]")  # that students are offered
     state: Mapped[str] = mapped_column(default="waiting", index=True)  # follows from the jobs and versions
     reason: Mapped[str | None]  # why the latest model job failed
     version: Mapped[int | None]  # the one in use
@@ -130,11 +134,14 @@ class Recording(Base):
     duration: Mapped[float | None]
     speaker_names: Mapped[list[Any] | None]  # of speakers 1, 2 and so on, where a draft has named them
     warnings: Mapped[list[Any]] = mapped_column(default=list)
+    revision: Mapped[int] = mapped_column(default=0, server_default="0")  # counts the edits of its transcript
+    last_line: Mapped[int] = mapped_column(default=0, server_default="0")  # no number up to this is given again
+    screens: Mapped[str | None]  # the file with what its video shows
     created_at: Mapped[float] = mapped_column(default=time.time)
 
 
 class Line(Base):
-    """One caption of a recording."""
+    """One caption of a recording. Its number is its name, and stays when captions before it are split or merged."""
 
     __tablename__ = "lines"
     recording_id: Mapped[str] = mapped_column(ForeignKey("recordings.id", ondelete="CASCADE"), primary_key=True)
@@ -144,6 +151,42 @@ class Line(Base):
     words: Mapped[list[Any]]  # of each: text, start, end, confidence, and perhaps speaker, alternatives and change
     correction: Mapped[str | None]
     revision: Mapped[int] = mapped_column(default=0)
+    position: Mapped[float | None]  # in the transcript, if that is not its number
+    speaker: Mapped[int | None]  # if a person has said who it is
+    edited: Mapped[bool] = mapped_column(default=False, server_default=false())  # its text, bounds or times
+
+    @property
+    def order(self) -> float:
+        return self.number if self.position is None else self.position
+
+
+class Edit(Base):
+    """One change to a transcript, with the lines and the speakers' names that it touched, so that it can be undone."""
+
+    __tablename__ = "edits"
+
+    recording_id: Mapped[str] = mapped_column(ForeignKey("recordings.id", ondelete="CASCADE"), primary_key=True)
+    revision: Mapped[int] = mapped_column(primary_key=True)  # the recording's, after it
+    author: Mapped[str]
+    summary: Mapped[str]
+    before: Mapped[dict[str, Any]]
+    after: Mapped[dict[str, Any]]
+    created_at: Mapped[float] = mapped_column(default=time.time)
+
+
+class Passage(Base):
+    """What search finds: half a minute of a recording, or a slide. The migration adds each database's own index."""
+
+    __tablename__ = "passages"
+    __table_args__ = (Index(None, "lecture_id", "version"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    lecture_id: Mapped[str] = _lecture_id()
+    recording_id: Mapped[str | None] = mapped_column(ForeignKey("recordings.id", ondelete="CASCADE"), index=True)
+    version: Mapped[int | None]  # of the model whose slide it is
+    place: Mapped[int]  # among the half minutes, or among the slides
+    lines: Mapped[list[Any]]  # of each: its start, if it is spoken, and its text
+    words: Mapped[str]  # without case, accents and punctuation
 
 
 class Suggestion(Base):
@@ -196,6 +239,42 @@ class Job(Base):
     created_at: Mapped[float] = mapped_column(default=time.time)
     started_at: Mapped[float | None]
     finished_at: Mapped[float | None]
+
+
+class Platform(Base):
+    """A course platform that may launch Prelect by LTI 1.3."""
+
+    __tablename__ = "platforms"
+    __table_args__ = (UniqueConstraint("issuer", "client_id"),)
+
+    id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
+    issuer: Mapped[str]
+    client_id: Mapped[str]
+    auth_url: Mapped[str]
+    keys_url: Mapped[str]
+    private_key: Mapped[str]  # ours, for this platform
+    deployments: Mapped[list[Any]]
+    origins: Mapped[list[Any]]  # of the pages that may frame ours
+
+
+class Placement(Base):
+    """A lecture that an instructor has put into one of a platform's courses."""
+
+    __tablename__ = "placements"
+
+    platform_id: Mapped[str] = mapped_column(ForeignKey("platforms.id", ondelete="CASCADE"), primary_key=True)
+    context: Mapped[str] = mapped_column(primary_key=True)  # the deployment and the course
+    lecture_id: Mapped[str] = _lecture_id(primary_key=True)
+    link_generation: Mapped[int]  # replacing the lecturer's link ends it
+
+
+class Nonce(Base):
+    """That of a launch which has been used."""
+
+    __tablename__ = "nonces"
+
+    value: Mapped[str] = mapped_column(primary_key=True)
+    expires_at: Mapped[float]
 
 
 class SitePace(Base):

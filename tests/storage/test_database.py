@@ -18,7 +18,7 @@ from storage import jobs, lectures
 from storage.database import Database, NewerDatabase, migrate
 from storage.files import FileStore, safe_name
 from storage.rate_limits import SharedPacer
-from storage.tables import Base, Lecture, Line, Recording
+from storage.tables import FULL_TEXT, Base, Lecture, Line, Recording
 
 
 @pytest.fixture
@@ -32,7 +32,8 @@ def database(database_url):
 def test_the_migrations_make_exactly_the_tables(database):
     database.migrate()
     with database.engine.connect() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
+        options = {"include_name": lambda name, *_: not (name or "").startswith(FULL_TEXT)}
+        assert compare_metadata(MigrationContext.configure(connection, opts=options), Base.metadata) == []
 
 
 def test_a_newer_database_is_refused(database):
