@@ -92,6 +92,17 @@ def _in_turn(words: Sequence[Word]) -> list[Word]:
     return moved
 
 
+def broken_limits(text: str, seconds: Seconds) -> list[str]:
+    """Of a caption that a person may have changed, in words for that person."""
+    limits = {
+        "over two lines": len(text) > LINE and len(textwrap.wrap(text, LINE, break_on_hyphens=False)) > 2,
+        "under a second": seconds < SHORTEST - _OVERLAP,
+        "over seven seconds": seconds > LONGEST + _OVERLAP,
+        "too fast to read": len(text) > _HURRIED_A_SECOND * max(seconds, SHORTEST),
+    }
+    return [limit for limit, broken in limits.items() if broken and text]
+
+
 def cues_between(words: Sequence[Word], start: Seconds, end: Seconds) -> list[Cue]:
     """A caption whose text a person may have changed: one cue, or several if it has outgrown two lines."""
     parts = _breaks(words, None)

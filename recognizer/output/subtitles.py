@@ -15,7 +15,7 @@ _SRT_MARKUP = re.compile(
 
 
 def speaker_name(speaker: int, names: Sequence[str] = ()) -> str:
-    return names[speaker - 1] if speaker <= len(names) else f"Speaker {speaker}"
+    return (speaker <= len(names) and names[speaker - 1]) or f"Speaker {speaker}"
 
 
 def _vtt_text(cue: Cue, names: Sequence[str] | None) -> str:
