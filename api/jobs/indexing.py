@@ -49,6 +49,7 @@ def index_version(model: LectureModel, path: Path, previous: WordIndex | None) -
     return {
         "counts": model.manifest["counts"],
         "slides": model.manifest["slides"],
+        "terms": facts["terms"],
         "views": {view: WordIndex(path).page(view, "", 0, 0)[1] for view in VIEWS},
         "diff": {name: len(listed) for name, listed in (diff or {}).items()},
         "crawl_seconds": model.manifest["settings"]["max_time"],

@@ -18,10 +18,11 @@ from api.jobs import attempts
 from api.jobs.budget import crawl_seconds
 from api.jobs.indexing import index_version
 from api.jobs.messages import for_users
-from api.service import decisions, lifecycle, versions
+from api.service import decisions, lifecycle, search, versions
 from api.service.core import Service
 from api.service.quota import require_room
 from api.service.sources import settings_for
+from api.service.stored_models import model_path, pack_version
 from api.service.word_index import INDEX
 from storage import jobs, lectures
 from storage.files import safe_name
@@ -60,7 +61,7 @@ def build_version(service: Service, job: Job, item: str, report: Reporter) -> No
         base = session.get(Version, (lecture.id, job.payload.get("base", 0)))
         starts = jobs.coming_starts(session, 500)
     if base:
-        source = LectureModel(versions.model_path(service, base))
+        source = LectureModel(model_path(service, base))
         model = rebuild(source, folder / "model", inputs(source.language), report)
     else:
         if not job.payload["files"]:  # an upload was checked as it came
@@ -74,20 +75,23 @@ def build_version(service: Service, job: Job, item: str, report: Reporter) -> No
     report(Progress("indexing"))
     summary = index_version(model, folder / INDEX, versions.open_index(service, previous) if previous else None)
     summary["warnings"] = [for_users(service, warning) for warning in model.warnings]
+    pack_version(folder, service.store.path(base.folder) if base else None)
     service.store.sync(item)
+    approved = bool(base) and not job.payload.get("unapproved")
     with attempts.ending(service, job) as (session, lecture):
         number = 1 + max((version.number for version in lectures.versions(session, lecture)), default=0)
         version = Version(lecture_id=lecture.id, number=number, job_id=job.id, folder=item, language=model.language)
         version.origin, version.author, version.summary = "review" if base else "slides", job.author, summary
         version.decisions, version.inputs = decisions.stored(inputs.entries), decisions.digest(inputs.review)
-        if base:
+        if approved:
             version.approved_by, version.approved_at = job.author, time.time()
             lifecycle.note(session, lecture, job.author, f"approved version {number}")
         session.add(version)
-        lecture.reviewed = bool(base)
+        search.index_slides(service, session, version)
+        lecture.reviewed = approved
         if not base and number > 1:  # so that an approval given for the earlier slides is refused
             lecture.revision += 1
-        if base or not versions.needs_review(service, lecture):
+        if approved or not versions.needs_review(service, lecture):
             lecture.version = number
 
 

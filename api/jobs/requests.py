@@ -11,6 +11,7 @@ from api.jobs import attempts
 from api.service import engines, versions
 from api.service.core import Service
 from api.service.requests import ANSWER
+from api.service.stored_models import model_path
 from api.service.terms import unmodelled_terms
 from recognizer.output.cues import Cue, make_cues
 from recognizer.output.nist import unpunctuated
@@ -28,7 +29,7 @@ def answer_request(service: Service, job: Job, item: str, report: Reporter) -> N
         lecture = session.get(Lecture, job.lecture_id)
         if not lecture:
             raise attempts.LeaseLost
-        model = versions.model_path(service, versions.in_use(session, lecture)) if lecture.version else None
+        model = model_path(service, versions.in_use(session, lecture)) if lecture.version else None
         language, terms = engines.language_of(session, lecture), unmodelled_terms(service, session, lecture)
     given = job.payload
     transcript = transcribe(

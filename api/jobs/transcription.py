@@ -5,8 +5,11 @@ from functools import partial
 from pathlib import Path
 
 from sqlalchemy import delete
+from sqlalchemy.orm import Session
 
 from adaptation.errors import PrelectError
+from adaptation.model.display import write_display
+from adaptation.model.folder import DISPLAY
 from adaptation.model.review import Review
 from adaptation.progress import Progress, Reporter
 from adaptation.readers.document import Document
@@ -14,12 +17,15 @@ from api.jobs import attempts
 from api.jobs.messages import for_users
 from api.jobs.screens import read_screens, with_screens
 from api.mining import transcribe_and_mine
-from api.service import decisions, versions
+from api.service import decisions, search, versions
 from api.service.core import Service
+from api.service.editing.history import Editing
+from api.service.editing.renewal import renew
 from api.service.engines import recognizers
 from api.service.lines import line_of
 from api.service.recordings import EXPIRED
 from api.service.sources import settings_for
+from api.service.stored_models import model_path
 from api.service.terms import added_terms, unmodelled_terms
 from recognizer.audio.playback import playable_type, write_playable
 from recognizer.audio.tracks import open_recording
@@ -50,19 +56,29 @@ def transcribe_recording(service: Service, job: Job, item: str, report: Reporter
         report(Progress("converting"))
         playback, media_type = f"{item}/playback.mp3", "audio/mpeg"
         write_playable(sound, service.store.path(playback))
-        service.store.sync(item)
-    cues = make_cues(transcript)
-    with attempts.ending(service, job) as (session, _):
+    if screens:
+        write_display(service.store.path(f"{item}/{DISPLAY}"), [screens])
+    service.store.sync(item)
+    with attempts.ending(service, job) as (session, lecture):
         recording = session.get_one(Recording, recording.id)
+        recording.screens = f"{item}/{DISPLAY}" if screens else None
         recording.version, recording.duration = version.number if version else None, transcript.duration
         recording.warnings = [for_users(service, warning) for warning in transcript.warnings]
         recording.playback, recording.media_type = playback, media_type
-        recording.speaker_names = list(transcript.speaker_names)
-        session.execute(delete(Line).where(Line.recording_id == recording.id))  # the live captions, if any
-        session.add_all(line_of(recording, number, cue) for number, cue in enumerate(cues, 1))
+        _store(session, job, lecture, recording, transcript)
     service.store.remove(resume_item(job))
-    if playback == recording.file:
+    if playback == recording.file and not screens:
         service.store.remove(item)
+
+
+def _store(session: Session, job: Job, lecture: Lecture, recording: Recording, transcript: Transcript) -> None:
+    if job.payload.get("again") or recording.revision:
+        renew(Editing(session, lecture, recording, job.author), transcript)
+        return
+    recording.speaker_names = list(transcript.speaker_names)
+    session.execute(delete(Line).where(Line.recording_id == recording.id))  # the live captions, if any
+    session.add_all(line_of(recording, number, cue) for number, cue in enumerate(make_cues(transcript), 1))
+    search.index_transcript(session, recording)
 
 
 def _transcribed(
@@ -83,7 +99,7 @@ def _transcribed(
         if version and screens:
             review = decisions.review_of(session, lecture, decisions.loaded(version.decisions), version.language)
     (scratch := service.store.path(resume_item(job))).mkdir(exist_ok=True)
-    model, warnings = versions.model_path(service, version) if version else None, list[str]()
+    model, warnings = model_path(service, version) if version else None, list[str]()
     settings = settings_for(service, lecture, web=bool(given.get("search_web")))
     may_learn = not versions.needs_review(service, lecture)
     if screens and may_learn:

@@ -82,7 +82,7 @@ class Hub:
             async with self._lock:
                 session = self._sessions.get(lecture_id)
                 if not session:
-                    session = await self._start(user, lecture_id, setup, keep, resume)
+                    session = await self._start(user, lecture_id, setup, keep, resume, rejoin=not shared)
                     return session, session.attach(granted, shared)
                 if not session.task.done() and _goes_on(session, keep, resume, shared):
                     return session, session.attach(granted, shared)
@@ -93,10 +93,12 @@ class Hub:
         with self._service.database.read() as session:
             return live.setup_of(self._service, session, find_lecture(session, user, lecture_id))
 
-    async def _start(self, user: User, lecture_id: str, setup: live.Setup, keep: bool, resume: str | None) -> Session:
+    async def _start(
+        self, user: User, lecture_id: str, setup: live.Setup, keep: bool, resume: str | None, rejoin: bool
+    ) -> Session:
         worker = await self.workers.take(lecture_id, setup)
         try:
-            row = await run_in_threadpool(live.begin, self._service, user, lecture_id, keep, resume)
+            row = await run_in_threadpool(live.begin, self._service, user, lecture_id, keep, resume, rejoin)
         except BaseException:
             self.workers.release(worker)
             raise

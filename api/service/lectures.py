@@ -19,6 +19,7 @@ from recognizer.engines import kind_of
 from storage import jobs, lectures
 from storage.tables import Job, Lecture
 
+PLATFORM_COURSE = "\n"  # starts the key of a course platform's course, which no typed name can
 _WORK = ("adapt", "rebuild", "transcribe")
 _MOST_WAITING = 30  # jobs of one lecture
 
@@ -74,6 +75,8 @@ def _apply(service: Service, session: Session, user: User, lecture: Lecture, giv
         values["starts_at"] = given.starts_at and given.starts_at.timestamp()
     if "lecturer" in values:
         values["lecturer"] = (given.lecturer or "").lower() or None
+    if (lecture.course_key or "").startswith(PLATFORM_COURSE) and (given.course or None) == lecture.course:
+        values.pop("course", None)
     if "course" in values:
         values["course"], key = given.course or None, (given.course or "").casefold() or None
         values |= {
@@ -88,6 +91,8 @@ def _apply(service: Service, session: Session, user: User, lecture: Lecture, giv
         job.due_at = lifecycle.due_at(lecture, job.kind, job.created_at)
     if "local_only" in changed and lecture.local_only:
         _restart_off_the_web(service, session, lecture)
+    if "published" in changed:
+        lifecycle.note(session, lecture, user.name, "published the lecture" if lecture.published else "unpublished it")
     if "review_required" in changed:
         lifecycle.apply_review_rule(session, lecture, service.config.require_review or lecture.review_required)
     if "slides_url" in changed and lecture.slides_url:

@@ -37,12 +37,12 @@ def reflect(session: Session, lecture: Lecture, job: Job) -> None:
             usable = lecture.version == lectures.versions(session, lecture)[0].number
             announce(session, lecture, "lecture.ready" if usable else "lecture.in_review")
     elif job.kind == "transcribe" and (recording := session.get(Recording, job.payload["recording"])):
-        recording.state = _RECORDING_STATES.get(job.state, job.state)
+        state = _RECORDING_STATES.get(job.state, job.state)
+        if not job.payload.get("again"):  # an earlier transcript serves meanwhile, and if this one fails
+            recording.state = state
         recording.reason = job.reason if job.state == "failed" else None
         if job.state in ("done", "failed"):
-            announce(
-                session, lecture, f"transcript.{recording.state}", recording_id=recording.id, reason=recording.reason
-            )
+            announce(session, lecture, f"transcript.{state}", recording_id=recording.id, reason=recording.reason)
 
 
 def refresh(session: Session, lecture: Lecture) -> None:

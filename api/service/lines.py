@@ -39,7 +39,7 @@ def recognized(line: Line) -> list[Word]:
 
 
 def speaker_of(line: Line) -> int | None:
-    return _word(line.words[0]).speaker if line.words else None
+    return line.speaker or (_word(line.words[0]).speaker if line.words else None)
 
 
 def line_text(line: Line) -> str:
@@ -48,7 +48,7 @@ def line_text(line: Line) -> str:
 
 def set_text(line: Line, text: str) -> None:
     """The recognized text is no correction."""
-    line.correction = None
+    line.correction, line.edited = None, True
     line.correction = None if text == line_text(line) else text
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from api.service import lifecycle, versions
+from api.service import lifecycle, recordings, search, versions
 from api.service.access import User, find_lecture
 from api.service.core import Service
 from api.service.engines import language_of, live_engine
@@ -17,11 +17,13 @@ from api.service.errors import Conflict, Ended, Invalid
 from api.service.lectures import require_live
 from api.service.lines import line_of, line_text, recognized
 from api.service.schemas import LectureUpdate
+from api.service.stored_models import model_path
 from api.service.terms import added_terms
 from recognizer.output.cues import SHORTEST, make_cues
 from recognizer.output.json_transcript import word_fields
 from recognizer.transcript import Transcript, Word
 from storage.files import item_of
+from storage.lectures import LINE_ORDER, has_lines, new_line_numbers
 from storage.tables import Lecture, Line, LiveSession, Recording, new_id
 
 RATE = 16_000
@@ -29,6 +31,8 @@ WAV_HEADER = 44  # bytes
 BUSY = "This lecture is being captioned from another device. Stop it there first."
 _SILENT_HOLDER = 15  # seconds after which a server that holds a session is taken for dead
 _ABANDONED = 15 * 60
+_BREAK = 30 * 60  # seconds, within which a microphone that is started again goes on with its recording
+_LONGEST_BEFORE_BREAK = 6 * 3600 * RATE
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,7 @@ class Setup:
 
 def setup_of(service: Service, session: Session, lecture: Lecture) -> Setup:
     version = versions.in_use(session, lecture) if lecture.version else None
-    model, language = str(versions.model_path(service, version)) if version else None, language_of(session, lecture)
+    model, language = str(model_path(service, version)) if version else None, language_of(session, lecture)
     return Setup(model, live_engine(service, language), language, service.config.device)
 
 
@@ -68,8 +72,13 @@ def add_terms(service: Service, user: User, lecture_id: str, terms: Sequence[str
         return list(lecture.terms)
 
 
-def begin(service: Service, user: User, lecture_id: str, keep: bool, resume: str | None) -> LiveSession:
-    """Take over the lecture's open session if it was made with the same consent, or else start one."""
+def begin(
+    service: Service, user: User, lecture_id: str, keep: bool, resume: str | None, rejoin: bool = False
+) -> LiveSession:
+    """Take over the lecture's open session if it was made with the same consent, or else start one.
+
+    With `rejoin`, one that was stopped a short while ago goes on, so that a break does not part the recording.
+    """
     with service.database.write() as session:
         lecture = find_lecture(session, user, lecture_id, lock=True)
         require_live(lecture)
@@ -83,6 +92,8 @@ def begin(service: Service, user: User, lecture_id: str, keep: bool, resume: str
         if row and not resume and keep != bool(row.file):
             _close(service, session, lecture, row)
             row = None
+        elif not row and rejoin:
+            row = _reopened(session, lecture, keep)
         if not row:
             recording = Recording(lecture_id=lecture.id, name="live captions", file="", size=0, state="live")
             recording.version = lecture.version
@@ -97,6 +108,22 @@ def begin(service: Service, user: User, lecture_id: str, keep: bool, resume: str
                 f"started live captions, {'keeping' if keep else 'without keeping'} the sound",
             )
         row.holder, row.seen_at = new_id(), time.time()
+    return row
+
+
+def _reopened(session: Session, lecture: Lecture, keep: bool) -> LiveSession | None:
+    own = select(LiveSession).where(LiveSession.lecture_id == lecture.id).order_by(LiveSession.seen_at.desc())
+    row = session.scalar(own.limit(1))
+    if not row or row.seen_at < time.time() - _BREAK or row.settled > _LONGEST_BEFORE_BREAK:
+        return None
+    recording = session.get_one(Recording, row.recording_id)
+    if not keep == bool(row.file) == bool(recording.file):
+        return None
+    for job in recordings.jobs_of(session, recording):  # the whole is transcribed when it ends
+        session.delete(job)
+    recording.state, recording.reason = "live", None
+    if recording.revision:  # lines will come without an edit, so an open editor must load them all
+        recording.revision += 1
     return row
 
 
@@ -124,12 +151,14 @@ def settle(service: Service, held: LiveSession, words: Sequence[Word], settled: 
         recording, lines = session.get_one(Recording, row.recording_id), []
         row.settled = max(row.settled, settled)
         last = session.scalar(
-            select(Line).where(Line.recording_id == recording.id).order_by(Line.number.desc()).limit(1)
+            select(Line).where(Line.recording_id == recording.id).order_by(LINE_ORDER.desc()).limit(1)
         )
-        for cue in make_cues(Transcript(tuple(words), settled / RATE)):
+        cues = make_cues(Transcript(tuple(words), settled / RATE))
+        for number, cue in zip(new_line_numbers(session, recording, len(cues)), cues, strict=True):
             start = max(cue.start, last.end if last else 0)
-            timed = replace(cue, start=start, end=max(cue.end, start + SHORTEST))
-            lines.append(last := line_of(recording, last.number + 1 if last else 1, timed))
+            line = line_of(recording, number, replace(cue, start=start, end=max(cue.end, start + SHORTEST)))
+            line.position = last.order + 1 if last else None
+            lines.append(last := line)
         session.add_all(lines)
     return lines
 
@@ -185,6 +214,8 @@ def _close(service: Service, session: Session, lecture: Lecture, row: LiveSessio
     """Kept sound is queued for the full transcription; the live lines stay until that replaces them."""
     recording, path = session.get_one(Recording, row.recording_id), service.store.path(row.file)
     row.holder, recording.state, recording.duration = None, "ready", row.settled / RATE
+    if row.seen_at > time.time() - _ABANDONED:
+        row.seen_at = time.time()
     if row.file and path.exists() and (size := path.stat().st_size) > WAV_HEADER:
         with path.open("r+b") as file:
             file.write(wav_header(size - WAV_HEADER))
@@ -194,5 +225,7 @@ def _close(service: Service, session: Session, lecture: Lecture, row: LiveSessio
         if lecture.cancelled:
             job.state = "cancelled"
             lifecycle.reflect(session, lecture, job)
-    elif not session.get(Line, (recording.id, 1)):
+    elif has_lines(session, recording):
+        search.index_transcript(session, recording)
+    else:
         session.delete(recording)

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from sqlalchemy import ColumnElement, delete, func, select
 
-from api.service import lifecycle, recordings
+from api.service import lifecycle, recordings, search
 from api.service.access import User
 from api.service.core import Service
 from api.service.errors import NotFound
@@ -14,7 +14,7 @@ from api.service.live import finish_abandoned
 from storage import lectures
 from storage.files import INCOMING
 from storage.rate_limits import forget_idle_sites
-from storage.tables import Credential, Job, Lecture, Recording, Version
+from storage.tables import Credential, Job, Lecture, Nonce, Recording, Version
 
 _DAY = 86_400
 _IDLE_UPLOAD = 3600
@@ -34,7 +34,9 @@ def tidy_up(service: Service) -> None:
         session.execute(delete(Job).where(Job.kind.in_(("request", "suggest")), Job.created_at < now - _DAY))
         session.execute(delete(Credential).where(Credential.expires_at < now))
         session.execute(delete(Job).where(Job.kind == "callback", Job.finished_at < now - 30 * _DAY))
+        session.execute(delete(Nonce).where(Nonce.expires_at < now))
     forget_idle_sites(service.database)
+    search.index_the_rest(service)
     with service.database.read() as session:
         known = {INCOMING, *session.scalars(select(Lecture.id))}
         used = lectures.running_items(session) | lectures.used_items(session)

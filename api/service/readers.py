@@ -10,11 +10,12 @@ from sqlalchemy.orm import Session
 from api.service.core import Service
 from api.service.lines import line_text
 from api.service.recordings import DELETED
+from storage.lectures import LINE_ORDER
 from storage.tables import Event, Lecture, Line, LiveSession, Recording
 
 
 def reader_token(service: Service, lecture: Lecture) -> str:
-    """It lets students read the live captions, and nothing else."""
+    """It lets students read the live captions and what is published, and nothing else."""
     return lecture.id + service.token("readers", lecture.id, lecture.link_generation)[:22]
 
 
@@ -41,6 +42,8 @@ def _live_lines(lecture_id: str, *columns: Any) -> Any:
 def captions_of(session: Session, lecture_id: str) -> Captions:
     counted = _live_lines(lecture_id, func.count(), func.coalesce(func.sum(Line.revision), 0))
     count, revisions = session.execute(counted).one()
+    edits = select(func.sum(Recording.revision)).join(LiveSession).where(LiveSession.lecture_id == lecture_id)
+    revisions = f"{revisions}-{edited}" if (edited := session.scalar(edits)) else revisions
     sessions = select(Recording.state, LiveSession.file).join(LiveSession, LiveSession.recording_id == Recording.id)
     rows = session.execute(sessions.where(LiveSession.lecture_id == lecture_id)).all()
     replaced = sum(state == "ready" and bool(file) for state, file in rows)
@@ -51,5 +54,5 @@ def captions_of(session: Session, lecture_id: str) -> Captions:
 
 
 def caption_texts(session: Session, lecture_id: str, first: int, most: int) -> list[str]:
-    ordered = _live_lines(lecture_id, Line).order_by(Recording.created_at, Line.number)
+    ordered = _live_lines(lecture_id, Line).order_by(Recording.created_at, LINE_ORDER)
     return list(map(line_text, session.scalars(ordered.offset(first).limit(most))))

@@ -89,12 +89,31 @@ def remove(service: Service, user: User, lecture_id: str, recording_id: str) -> 
         if recording.state == "live":
             raise Conflict("The recording is still being captioned live. Stop the microphone first.")
         items = _items(session, recording)
-        for job in _jobs(session, recording):
+        for job in jobs_of(session, recording):
             session.delete(job)
         session.delete(recording)
         lifecycle.note(session, lecture, user.name, f"{DELETED} ({recording.name})")
     for item in items:
         service.store.remove(item)
+
+
+def transcribe_again(service: Service, user: User, lecture_id: str, recording_id: str) -> Recording:
+    """With the model and the engines of today. The transcript stays in use and open to edits meanwhile."""
+    with service.database.write() as session:
+        lecture = find_lecture(session, user, lecture_id, lock=True)
+        recording = find_transcribed(session, lecture, recording_id, final=True)
+        require_transcribable(service, session, lecture)
+        if not recording.file:
+            raise Conflict("The recording's sound is not kept, so it cannot be transcribed again.")
+        earlier = jobs_of(session, recording)
+        if not any(job.state in jobs.OPEN for job in earlier):
+            for job in (job for job in earlier if job.payload.get("again") and job.state != "done"):
+                session.delete(job)
+            payload = {**(earlier[0].payload if earlier else {}), "recording": recording.id, "again": True}
+            lifecycle.note(session, lecture, user.name, f"asked for a new transcription of {recording.name}")
+            lifecycle.enqueue(session, lecture, "transcribe", payload, user.name)
+    service.notify()
+    return recording
 
 
 def expire(service: Service, lecture_id: str, recording_id: str) -> None:
@@ -104,14 +123,14 @@ def expire(service: Service, lecture_id: str, recording_id: str) -> None:
         if not lecture or not recording:
             return
         items = _items(session, recording)
-        recording.file, recording.playback = "", None
+        recording.file, recording.playback, recording.screens = "", None, None
         if lectures.has_lines(session, recording):
             recording.state, recording.reason = "ready", None
-            for job in _jobs(session, recording):
+            for job in jobs_of(session, recording):
                 if job.state != "done":
                     session.delete(job)
         else:
-            for job in _jobs(session, recording):
+            for job in jobs_of(session, recording):
                 if job.state in (*jobs.OPEN, "cancelled"):
                     job.state, job.reason = "failed", EXPIRED
                     lifecycle.reflect(session, lecture, job)
@@ -119,12 +138,12 @@ def expire(service: Service, lecture_id: str, recording_id: str) -> None:
         service.store.remove(item)
 
 
-def _jobs(session: Session, recording: Recording) -> list[Job]:
+def jobs_of(session: Session, recording: Recording) -> list[Job]:
     found = jobs.of_lectures(session, [recording.lecture_id], ["transcribe"])
     return [job for job in found if job.payload["recording"] == recording.id]
 
 
 def _items(session: Session, recording: Recording) -> set[str]:
     live = session.get(LiveSession, recording.id)
-    names = recording.file, recording.playback, live and live.file
-    return {item_of(name) for name in names if name} | set(map(lectures.resume_item, _jobs(session, recording)))
+    names = recording.file, recording.playback, recording.screens, live and live.file
+    return {item_of(name) for name in names if name} | set(map(lectures.resume_item, jobs_of(session, recording)))

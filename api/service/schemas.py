@@ -34,6 +34,7 @@ def _moment(value: datetime) -> datetime:
 Short = Annotated[str, StringConstraints(min_length=1, max_length=300), BeforeValidator(one_line)]
 MaybeEmpty = Annotated[str, StringConstraints(max_length=300), BeforeValidator(one_line)]
 Address = Annotated[str, StringConstraints(min_length=1, max_length=2000), BeforeValidator(one_line)]
+Long = Annotated[str, StringConstraints(max_length=5000), BeforeValidator(one_line)]
 Language = Annotated[Short, AfterValidator(_language)]
 Moment = Annotated[datetime, AfterValidator(_moment)]
 Revision = Annotated[int, Field(ge=0, le=2**31 - 1)]
@@ -69,6 +70,10 @@ class LectureUpdate(LectureDetails):
 
     title: Short = Field(default="Lecture")
     cancelled: bool = False
+    published: bool = Field(default=False, description="Whether the students' link shows recordings and transcripts.")
+    downloads: list[Literal["captions", "recording"]] = Field(
+        default=[], max_length=2, description="What students are offered to download."
+    )
 
 
 class WordChange(Input):
@@ -101,3 +106,10 @@ class Approval(Input):
 class Correction(Input):
     text: MaybeEmpty
     revision: Revision = Field(description="The line's, as last read.")
+
+
+class Replacement(Input):
+    find: Short = Field(description="Plain text, within one line.")
+    replacement: MaybeEmpty = Field(alias="with")
+    match_case: bool = True
+    whole_words: bool = False

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -10,7 +10,6 @@ from wordfreq import word_frequency
 
 from adaptation.text.term_lists import RARE
 from api.service import engines, lifecycle
-from api.service.access import User
 from api.service.lines import current_words, differences, recognized
 from recognizer.lattice.graph import bare
 from storage import jobs
@@ -52,7 +51,7 @@ def searches(session: Session, recording: Recording, states: Sequence[str] = ())
     return [job for job in found if job.payload["recording"] == recording.id]
 
 
-def ask(session: Session, user: User, lecture: Lecture, recording: Recording, line: Line) -> None:
+def ask(session: Session, author: str, lecture: Lecture, recording: Recording, line: Line) -> None:
     """Queue a search for each term of the line's correction, unless there has been one."""
     if not recording.file:
         return
@@ -62,7 +61,7 @@ def ask(session: Session, user: User, lecture: Lecture, recording: Recording, li
     for term, misheard in dict(corrected_terms(line, engines.language_of(session, lecture) or "en")).items():
         if term not in asked and room > 0:
             payload = {"recording": recording.id, "term": term, "misheard": misheard}
-            lifecycle.enqueue(session, lecture, "suggest", payload, user.name)
+            lifecycle.enqueue(session, lecture, "suggest", payload, author)
             room -= 1
 
 
@@ -79,6 +78,11 @@ def offers(session: Session, recording: Recording) -> list[Offer]:
         )
         found += list(places)[:1]
     return found
+
+
+def fields_of(offer: Offer) -> dict[str, Any]:
+    fields = {name: getattr(offer.suggestion, name) for name in ("id", "term", "start", "end", "heard", "text")}
+    return fields | {"line": offer.line.number}
 
 
 def _places(suggestion: Suggestion, line: Line) -> Iterator[slice]:

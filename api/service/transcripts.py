@@ -1,16 +1,11 @@
-"""A recording's captions, and corrections to them."""
+"""A recording's captions with their corrections, in each format."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 from pathlib import PurePath
 
-from api.service import suggestions
-from api.service.access import User, find_lecture
-from api.service.core import Service
-from api.service.errors import Conflict, NotFound
-from api.service.lines import line_text, recognized, set_text, speaker_of
-from api.service.recordings import find_transcribed
-from api.service.schemas import Correction
+from api.service.lines import recognized, speaker_of
 from recognizer.output.cues import Cue, cues_between
 from recognizer.output.subtitles import speaker_name
 from recognizer.output.writers import WRITERS
@@ -29,30 +24,10 @@ def new_speakers(recording: Recording, lines: Sequence[Line]) -> dict[int, str]:
     return {next(turn).number: speaker_name(who, names) for who, turn in groupby(lines, speaker_of) if who}
 
 
-def correct(service: Service, user: User, lecture_id: str, recording_id: str, number: int, given: Correction) -> Line:
-    """An empty text removes the caption; the recognized text undoes a correction."""
-    with service.database.write() as session:
-        lecture = find_lecture(session, user, lecture_id, lock=True)
-        recording = find_transcribed(session, lecture, recording_id, final=True)
-        line = session.get(Line, (recording.id, number))
-        if line is None:
-            raise NotFound("The transcript has no line with this number.")
-        if given.text != line_text(line):
-            if given.revision != line.revision:
-                raise Conflict(
-                    f"Someone has changed this line meanwhile, to “{line_text(line)}”. Reload to correct that."
-                )
-            set_text(line, given.text)
-            line.revision += 1
-            suggestions.ask(session, user, lecture, recording, line)
-    service.notify()
-    return line
-
-
 def _corrected(line: Line) -> list[Word]:
     """The words of a correction share the line's time evenly."""
     if line.correction is None:
-        return recognized(line)
+        return [replace(word, speaker=line.speaker or word.speaker) for word in recognized(line)]
     texts, speaker = line.correction.split(), speaker_of(line)
     each = (line.end - line.start) / max(len(texts), 1)
     return [
@@ -67,7 +42,7 @@ def captions(recording: Recording, lines: Sequence[Line], kind: str) -> str:
     settled: list[Caption] = []
     for line in lines:
         own = _corrected(line)
-        if line.correction is None:
+        if line.correction is None and not line.edited:
             cues = [Cue(line.start, line.end, (), tuple(own))]
         else:
             cues = cues_between(own, line.start, line.end)

@@ -1,7 +1,6 @@
 """Model versions: which one a review is about, approving, and rolling back."""
 
 import time
-from pathlib import Path
 
 from sqlalchemy.orm import Session
 
@@ -11,7 +10,8 @@ from api.service.core import Service
 from api.service.errors import Conflict, NotFound
 from api.service.lectures import require_live
 from api.service.schemas import VocabularyChange
-from api.service.word_index import INDEX, WordIndex
+from api.service.stored_models import index_path
+from api.service.word_index import WordIndex
 from storage import jobs, lectures
 from storage.tables import Job, Lecture, Version
 
@@ -20,12 +20,8 @@ def needs_review(service: Service, lecture: Lecture) -> bool:
     return service.config.require_review or lecture.review_required
 
 
-def model_path(service: Service, version: Version) -> Path:
-    return service.store.path(version.folder) / "model"
-
-
 def open_index(service: Service, version: Version) -> WordIndex:
-    return WordIndex(service.store.path(version.folder) / INDEX)
+    return WordIndex(index_path(service, version))
 
 
 def find_version(session: Session, lecture: Lecture, number: int) -> Version:
@@ -77,7 +73,11 @@ def approve(service: Service, user: User, lecture_id: str, revision: int | None)
         waiting = jobs.of_lectures(session, [lecture.id], jobs.MODEL_KINDS, jobs.OPEN)
         if any(job.kind == "adapt" for job in waiting):
             raise Conflict("New slides are being adapted. Review their vocabulary when it is ready.")
-        if waiting and waiting[-1].payload["decisions"] == decisions.stored(entries):
+        if (
+            waiting
+            and waiting[-1].payload["decisions"] == decisions.stored(entries)
+            and not waiting[-1].payload.get("unapproved")
+        ):
             return lecture, waiting[-1]
         lecture.course_confirmed = True
         if (

@@ -132,6 +132,19 @@ def test_a_reconnection_goes_on_where_the_server_is_and_readers_get_each_line_on
         assert until(reader, "error")[-1]["status"] == 404
 
 
+@pytest.mark.parametrize("keep", [0, 1])
+def test_a_microphone_that_is_stopped_and_started_again_makes_one_recording(service, keep):
+    lecture = new_lecture(service)
+    for _ in range(2):
+        with microphone(lecture, f"keep={keep}") as (socket, _):
+            socket.send(OPENING)
+            finish(socket)
+    eventually(lambda: service.get(f"/lectures/{lecture['id']}/recordings")["items"][0]["state"] == "ready")
+    (recording,) = service.get(f"/lectures/{lecture['id']}/recordings")["items"]
+    assert recording["duration"] == pytest.approx(len(OPENING) / 16_000, abs=0.1)
+    assert service.api.get(f"/lectures/{lecture['id']}/transcript?format=txt").text.count("capture") == 2
+
+
 def test_a_full_server_refuses_clearly(service):
     with microphone(new_lecture(service)) as (first, _), microphone(new_lecture(service)) as (second, _):
         with microphone(third := new_lecture(service)) as (_, refusal):
