@@ -12,13 +12,13 @@ from api.service.core import Service
 from api.web import problems, sockets
 from api.web.metrics import Metrics
 from api.web.middleware import Envelope
-from api.web.pages import dashboard, documents, entrance, lecture, live, review
+from api.web.pages import dashboard, documents, editor, entrance, lecture, live, lti, review, study
 from api.web.pages.rendering import compile_templates
 from api.web.rate_limits import RateLimits
 from api.web.revocation import Revocation
-from api.web.routes import exports, lectures, monitoring, openai, recordings, timetable, vocabulary
+from api.web.routes import exports, lectures, monitoring, openai, recordings, search, timetable, vocabulary
 
-API_ROUTERS = lectures.router, vocabulary.router, recordings.router, exports.router, timetable.router
+API_ROUTERS = lectures.router, vocabulary.router, recordings.router, search.router, exports.router, timetable.router
 OTHER_ROUTERS = (
     monitoring.router,
     entrance.router,
@@ -27,6 +27,9 @@ OTHER_ROUTERS = (
     review.router,
     documents.router,
     live.router,
+    editor.router,
+    study.router,
+    lti.router,
     openai.router,
 )
 

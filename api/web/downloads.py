@@ -16,14 +16,14 @@ from storage.files import safe_name
 _CHUNK = 1 << 20
 
 
-def _disposition(title: str, suffix: str) -> dict[str, str]:
+def disposition(title: str, suffix: str) -> dict[str, str]:
     name = safe_name(f"{title.replace('/', '-')}.{suffix}")
     plain = "".join(letter if letter.isascii() else "_" for letter in name)
     return {"Content-Disposition": f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name)}"}
 
 
 def text_download(text: str, title: str, suffix: str, media_type: str) -> Response:
-    return Response(text, headers=_disposition(title, suffix), media_type=media_type)
+    return Response(text, headers=disposition(title, suffix), media_type=media_type)
 
 
 def file_download(file: BinaryIO, title: str, suffix: str, media_type: str) -> Response:
@@ -33,13 +33,13 @@ def file_download(file: BinaryIO, title: str, suffix: str, media_type: str) -> R
         with file:
             yield from iter(partial(file.read, _CHUNK), b"")
 
-    return StreamingResponse(chunks(), headers=_disposition(title, suffix), media_type=media_type)
+    return StreamingResponse(chunks(), headers=disposition(title, suffix), media_type=media_type)
 
 
 def folder_download(folder: Path, title: str) -> Response:
     """A ZIP that is packed as it is sent."""
     return StreamingResponse(
-        _zipped(sorted(folder.iterdir())), headers=_disposition(title, "zip"), media_type="application/zip"
+        _zipped(sorted(folder.iterdir())), headers=disposition(title, "zip"), media_type="application/zip"
     )
 
 

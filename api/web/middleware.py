@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Sequence
 
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
@@ -13,13 +14,17 @@ log = logging.getLogger("prelect.http")
 BODY_LIMIT = "prelect.body_limit"  # in the scope; a route that takes uploads raises it once it knows who is asking
 _USUAL_BODY = 4 << 20
 _HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; object-src 'none'; base-uri 'none'; form-action 'self'; "
-    "frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
-    "X-Frame-Options": "DENY",
     "Referrer-Policy": "same-origin",  # a lecturer's address is their secret
     "X-Robots-Tag": "noindex",
 }
+
+
+def content_policy(framers: Sequence[str] = (), form_target: str = "") -> dict[str, str]:
+    """`framers` are the origins whose pages may frame this one, and `form_target` is one that its form may go to."""
+    forms, ancestors = f"'self' {form_target}".strip(), " ".join(framers) or "'none'"
+    policy = f"default-src 'self'; object-src 'none'; base-uri 'none'; form-action {forms}; frame-ancestors {ancestors}"
+    return {"Content-Security-Policy": policy} | ({} if framers else {"X-Frame-Options": "DENY"})
 
 
 class Envelope:
@@ -47,7 +52,7 @@ class Envelope:
             nonlocal status
             if message["type"] == "http.response.start":
                 status, headers = message["status"], MutableHeaders(scope=message)
-                headers.update(_HEADERS)
+                headers.update(_HEADERS if "Content-Security-Policy" in headers else _HEADERS | content_policy())
                 headers.setdefault("Cache-Control", "no-cache" if "/static/" in scope["path"] else "no-store")
             await send(message)
 

@@ -1,6 +1,10 @@
-"""Ending an upload or a download whose key, session or link is revoked while it runs."""
+"""Ending an upload or a download whose key, session or link is revoked while it runs.
+
+A route without a user can name its own check, as `request.state.require_granted`.
+"""
 
 import time
+from functools import partial
 
 from starlette.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -28,10 +32,12 @@ class Revocation:
 
         async def check() -> None:
             nonlocal checked
-            user = scope.get("state", {}).get("visitor")
-            if user and time.monotonic() > checked + CHECK_SECONDS:
+            state = scope.get("state", {})
+            user = state.get("visitor")
+            granted = state.get("require_granted") or (user and partial(require_granted, self._service, user))
+            if granted and time.monotonic() > checked + CHECK_SECONDS:
                 checked = time.monotonic()
-                await run_in_threadpool(require_granted, self._service, user)
+                await run_in_threadpool(granted)
 
         async def checked_receive() -> Message:
             message = await receive()

@@ -1,6 +1,7 @@
 """What the API answers with. The pages show the same records."""
 
 import time
+from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Annotated, Any, Generic, TypeVar
@@ -65,7 +66,10 @@ class FailureView(View):
 class LectureView(View):
     id: str
     link: str = Field("", description="The lecturer's private page. Whoever has it can use it.")
-    captions_link: str = Field("", description="Where students read the live captions.")
+    captions_link: str = Field("", description="The students' link: live captions, and what is published.")
+    published: bool
+    downloads: list[str]
+    transcripts: dict[str, int] = Field({}, description="How many of its recordings are in each state.")
     state: str = Field(description=f"One of: {', '.join(STATES)}. It is ready whenever a model is in use.")
     reason: str | None = Field(description="Why the latest adaptation or rebuild failed, if it did.")
     progress: ProgressView | None = Field(None, description="Of the adaptation or rebuild under way.")
@@ -126,7 +130,7 @@ def lecture_views(request: Request, session: Session, lectures: Sequence[Lecture
     ids = [lecture.id for lecture in lectures]
     open_jobs = jobs.of_lectures(session, ids, jobs.MODEL_KINDS, jobs.OPEN)
     unreviewed = set(session.scalars(select(Lecture.id).where(Lecture.id.in_(ids), jobs.awaits_review())))
-    failed = session.scalars(select(Recording).where(Recording.lecture_id.in_(ids), Recording.state == "failed")).all()
+    recordings = session.scalars(select(Recording).where(Recording.lecture_id.in_(ids))).all()
     oldest = {job.lecture_id: job for job in reversed(open_jobs)}
     views = [LectureView.model_validate(lecture) for lecture in lectures]
     for view, lecture in zip(views, lectures, strict=True):
@@ -136,7 +140,9 @@ def lecture_views(request: Request, session: Session, lectures: Sequence[Lecture
         )
         view.captions_link = f"{base_url(request)}/c/{reader_token(service, lecture)}"
         view.awaits_review = lecture.id in unreviewed
-        view.failed_recordings = [FailureView.model_validate(one) for one in failed if one.lecture_id == lecture.id]
+        own = [recording for recording in recordings if recording.lecture_id == lecture.id]
+        view.failed_recordings = [FailureView.model_validate(one) for one in own if one.state == "failed"]
+        view.transcripts = Counter(recording.state for recording in own)
         view.late = lecture.state not in ("ready", "cancelled") and (lecture.starts_at or float("inf")) < late_before()
     return views
 

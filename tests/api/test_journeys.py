@@ -1,4 +1,4 @@
-"""The three users' journeys in real Chromium, against `prelect serve`. Screenshots land in .cache/screenshots."""
+"""Each user's journey in real Chromium, against `prelect serve`. Screenshots land in .cache/screenshots."""
 
 import re
 from datetime import UTC, datetime, timedelta
@@ -9,15 +9,18 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from benchmarks.deployment import deployed
+from benchmarks.processes import eventually
 from benchmarks.rooms import read_samples, with_noise, write_wav
+from tests.api.course_platform import INSTRUCTOR, Platform
 from tests.api.harness import SLIDES
 from tests.builders import ZOOM_CAPTIONS
 from tests.paths import EXAMPLES, ROOT, program
+from tests.voices import spoken
 
 expect.set_options(timeout=90_000)
 WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]}
 OFFLINE = [
-    "--host-resolver-rules=MAP * ~NOTFOUND , EXCLUDE 127.0.0.1",
+    "--host-resolver-rules=MAP * ~NOTFOUND , EXCLUDE 127.0.0.*",
     "--disable-background-networking",
     "--disable-quic",
 ]
@@ -50,7 +53,9 @@ def page(browser, service):
     page, faults = context.new_page(), []
     page.on("pageerror", faults.append)
     page.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))
-    page.on("request", lambda request: request.url.startswith((service.url, "data:")) or faults.append(request.url))
+    page.on(
+        "request", lambda request: request.url.startswith(("http://127.0.0.", "data:")) or faults.append(request.url)
+    )
     yield page
     context.close()
     assert faults == []
@@ -108,9 +113,16 @@ def test_a_lecturer(page, service, tmp_path):
     assert page.locator(".transcript mark").count() > 0
 
     page.locator("#line-1").get_by_role("link").click()
-    page.get_by_label("Corrected text").fill("Today we see how plants capture light.")
-    page.keyboard.press("Enter")
+    expect(page.locator("#line-1 .said")).to_be_focused()
+    page.locator("#line-1 .said").fill("Today we see how plants capture light.")
+    expect(page.locator("#saved")).to_have_text("Saved")
+    page.get_by_role("link", name="Back to the lecture").click()
     expect(page.locator("#line-1 .badge")).to_have_text("Corrected")
+    page.get_by_role("button", name="Remove stroma").click()
+    expect(page.locator(".terms")).not_to_contain_text("stroma")
+    expect(page.get_by_text("are being built in")).to_be_hidden()
+    page.get_by_role("button", name="Publish").click()
+    expect(page.locator("#sharing .badge")).to_have_text("Published")
     with page.expect_download() as download:
         page.get_by_role("link", name="WebVTT").click()
     assert "Today we see how" in download.value.path().read_text()
@@ -251,3 +263,154 @@ def test_from_the_microphone_to_a_student_through_a_dropped_connection(page, bro
     page.goto(f"{lecture['captions_link']}?hall=1")
     inspect(page, "hall")
     second.close()
+
+
+def transcribed(service, sound, **details):
+    """A lecture with the example's slides and this recording, and the address of its editor."""
+    lecture = service.settled(service.submit(EXAMPLES / "slides.md", **details))
+    path = f"/lectures/{lecture['id']}/recordings"
+    recording = service.api.post(path, files={"file": (sound.name, sound.read_bytes())}).json()["id"]
+    eventually(lambda: service.get(path)["items"][0]["state"] == "ready")
+    return lecture, f"{lecture['link']}/recordings/{recording}/editor"
+
+
+@pytest.fixture(scope="module")
+def published(service):
+    lecture, _ = transcribed(service, EXAMPLES / "recording.opus", title="How plants capture light", course="Botany")
+    service.api.patch(f"/lectures/{lecture['id']}", json={"published": True, "downloads": ["captions"]})
+    return lecture
+
+
+def test_a_student(page, published):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.goto(published["captions_link"])
+    page.get_by_label("Search this lecture").press_sequentially("rubisco")
+    expect(page.locator("#transcript li:visible")).to_have_count(1)
+    page.keyboard.press("Enter")
+    page.keyboard.press("Enter")
+    expect(page.locator("#caption")).to_contain_text("RuBisCO")
+    page.evaluate("player.pause()")
+    expect(page.locator("#slides figure:visible")).to_contain_text("RuBisCO")
+    expect(page.locator("#chapters [aria-current]")).to_contain_text("Calvin")
+    page.get_by_label("Search this lecture").fill("")
+    page.get_by_label("Speed").select_option("1.5")
+    assert page.evaluate("player.playbackRate") == 1.5
+    page.get_by_role("button", name="Copy a link").press("Enter")
+    expect(page.locator(".copied")).to_be_visible()
+    page.goto(page.evaluate("navigator.clipboard.readText()"))
+    expect(page.locator("#transcript [aria-current]")).to_contain_text("RuBisCO")
+    inspect(page, "study")
+
+    page.locator(".glossary div", has_text="thylakoid").first.get_by_role("link").last.press("Enter")
+    expect(page.locator("#transcript [aria-current]")).to_contain_text("thylakoid")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Transcript").press("Enter")
+    assert "capture light" in download.value.path().read_text()
+    page.get_by_role("link", name="Botany").press("Enter")
+    page.get_by_label("Search the course").press_sequentially("enzymes\n")
+    expect(page.locator(".hit").first).to_contain_text("enzyme")
+    inspect(page, "course")
+    page.locator(".hit a").first.press("Enter")
+    expect(page.locator("#transcript [aria-current]")).to_contain_text("enzyme")
+
+
+def test_an_editor(page, browser, service, tmp_path):
+    speech = read_samples(EXAMPLES / "recording.opus")
+    parts = [
+        speech,
+        spoken("The carrier is called plastosemiquinone."),
+        with_noise(speech[:200_000], -2, 0),
+        spoken("So the plastosemiquinone waits for one more."),
+    ]
+    lecture, address = transcribed(
+        service, write_wav(tmp_path / "week4.wav", np.concatenate(parts)), title="Light reactions"
+    )
+    saved, keys = page.locator("#saved"), page.keyboard
+
+    def transcript():
+        expect(saved).to_have_text("Saved")
+        return " ".join(service.api.get(f"/lectures/{lecture['id']}/transcript?format=txt").text.split())
+
+    page.goto(f"{address}#line-1")
+    expect(page.locator("#line-1 .said")).to_be_focused()
+    keys.press("End")
+    keys.type(" <b>All</b> of it.")
+    expect(saved).to_have_text("Saving…")
+    assert "light. <b>All</b> of it." in transcript()
+    keys.press("Control+z")
+    expect(page.locator("#line-1")).not_to_contain_text("All")
+
+    count = page.locator("#lines li").count()
+    keys.press("Home")
+    for _ in range(9):
+        keys.press("ArrowRight")
+    page.wait_for_function("player.currentTime > 0.3")  # the sound has followed the cursor
+    keys.press("Control+Enter")
+    expect(page.locator("#lines li").first).to_contain_text("under a second")
+    keys.press("ArrowUp")
+    keys.press("Alt+m")
+    expect(page.locator("#lines li")).to_have_count(count)
+
+    for _ in range(30):
+        keys.press("Alt+n")
+        if page.locator("#choices button").count():
+            break
+    keys.press("Alt+h")
+    page.wait_for_function("!player.paused")
+    inspect(page, "editor")
+    before = transcript()
+    keys.press("Alt+1")
+    assert transcript() != before
+
+    line = page.locator("#lines .said", has_text="called")
+    line.fill(re.sub(r"called .*?(\.|$)", "called plastosemiquinone.", line.inner_text(), count=1))
+    keys.press("Enter")
+    expect(page.locator("#suggestions ins")).to_contain_text("plastosemiquinone")
+    inspect(page, "editor-suggestions")
+    keys.press("Alt+s")
+    keys.press("Enter")
+    expect(page.locator("#suggested")).to_be_hidden()
+    assert transcript().count("plastosemiquinone") == 2
+
+    page.get_by_text("Find and replace").press("Enter")
+    page.get_by_label("Find", exact=True).fill("stroma")
+    page.get_by_label("Replace with").press_sequentially("matrix\n")
+    expect(page.locator("#replace output")).to_contain_text("replaced")
+    assert "stroma" not in transcript()
+
+    other = browser.new_page()
+    other.goto(f"{address}#line-1")
+    page.context.set_offline(True)
+    page.locator("#line-1 .said").fill("Mine is this.")
+    expect(saved).to_have_text("Not saved")
+    assert not page.evaluate("dispatchEvent(new Event('beforeunload', {cancelable: true}))")
+    other.locator("#line-1 .said").fill("Theirs is that.")
+    expect(other.locator("#saved")).to_have_text("Saved")
+    page.context.set_offline(False)
+    expect(page.locator("#line-1 .notice")).to_contain_text("Theirs is that.")
+    page.get_by_role("button", name="Keep mine").press("Enter")
+    expect(other.locator("#line-1 .said")).to_have_text("Mine is this.")
+    other.close()
+
+
+def test_a_launch_from_a_course_platform(page, service, published, sites, prelect):
+    sites()  # the platform takes the second address, and so is another site than Prelect
+    platform = Platform(site=sites(), tool=service.url)
+    assert prelect("lti", "add", *platform.options, "--data", service.data).status == 0
+    frame = page.frame_locator("iframe")
+    platform.launch = {"role": INSTRUCTOR, "linking": True}
+    page.goto(platform.login_url())
+    expect(page.get_by_role("heading", name="Add a lecture")).to_be_visible()
+    inspect(page, "lti")
+    page.goto(f"{platform.url}/course")
+    frame.get_by_label("The lecturer's private link").press_sequentially(published["link"] + "\n")
+    expect(frame.get_by_text("The link is in the course")).to_be_visible()
+
+    platform.launch = {"custom": platform.items[0]["custom"]}
+    page.goto(f"{platform.url}/course")
+    frame.locator("#chapters a").last.press("Enter")
+    expect(frame.locator("#transcript [aria-current]")).to_be_visible()
+    platform.launch |= {"role": INSTRUCTOR}
+    page.goto(f"{platform.url}/course")
+    frame.get_by_role("button", name="Save", exact=True).press("Enter")
+    expect(frame.get_by_role("button", name="Unpublish")).to_be_visible()

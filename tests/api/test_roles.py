@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from adaptation.model.display import Display
 from api.service import requests
 from api.web.app import API_ROUTERS, OTHER_ROUTERS
 from benchmarks.rooms import write_wav
@@ -19,7 +20,9 @@ RULES = [
     ("/api/v1/", KEYS),
     ("/v1/audio", {"owner", "operator key"}),
     ("/v1/models", KEYS),
-    ("/c/", EVERYONE),  # who has the students' link
+    ("/c/", EVERYONE),  # who has the students' link; test_publishing has what it shows of an unpublished lecture
+    ("/lti/keys", EVERYONE),
+    ("/lti/", set()),  # without a platform's signature; test_lti has those with one
     ("/timetable", {"operator"}),
     ("/metrics", KEYS),
     ("/l/{key}", {"operator", "lecturer", "link"}),
@@ -38,7 +41,18 @@ ROUTES = [
     for method in route.methods
 ]
 # Routes that leave the lecture unfit for others come last, in this order.
-LAST = ["/retry", "/slides", "/recordings", "/delete", "/{recording_id}", "/cancel", "/link", "/{lecture_id}"]
+LAST = [
+    "/term",
+    "/transcribe",
+    "/retry",
+    "/slides",
+    "/recordings",
+    "/delete",
+    "/{recording_id}",
+    "/cancel",
+    "/link",
+    "/{lecture_id}",
+]
 
 
 def place(entry):
@@ -49,9 +63,10 @@ def place(entry):
 
 def body(method, route, lecture, csrf, sound):
     fields = {"csrf": csrf, "revision": 0, "text": "x", "sure": "1", "terms": "" if "review" in route else "xylem"}
+    fields |= {"remove": "stroma", "command": '{"do": "name", "speaker": 1, "name": "Guest"}'}
     files = {"/slides": SLIDES, "/recordings": sound, ".csv": b"word,action\n", "/timetable": b"title,start\n"}
     if method in ("GET", "DELETE"):
-        return {"params": {"name": lecture["id"]}} if route.endswith("v1/model") else {}
+        return {"params": {"v1/model": {"name": lecture["id"]}, "1/search": {"q": "light"}}.get(route[-8:])}
     if route.endswith("/transcriptions"):
         return {"data": {"model": lecture["id"]}, "files": {"file": ("a.wav", sound)}}
     if content := next((content for end, content in files.items() if route.endswith(end)), None):
@@ -59,13 +74,16 @@ def body(method, route, lecture, csrf, sound):
     if not route.startswith("/api/"):
         return {"data": fields}
     given = {"{number}": {"revision": 0, "text": "x"}, "/vocabulary": {"revision": 0}, "/lectures": {"title": "x"}}
+    given["/replace"] = {"find": "a", "with": "b"}
     return {"json": next((json for end, json in given.items() if route.endswith(end)), {})}
 
 
 @pytest.mark.parametrize("role", sorted(EVERYONE))
 def test_every_route_with_every_role(start, backup, role, monkeypatch, tmp_path):
     service = start(backup=backup, **SSO)
-    replaced = service.api.patch(service.lecture, json={"lecturer": "Own"}).json()["link"]
+    replaced = service.api.patch(
+        service.lecture, json={"lecturer": "Own", "published": True, "downloads": ["captions"]}
+    ).json()["link"]
     lecture, other = service.api.post(f"{service.lecture}/link").json(), service.get(service.create())
     links = {"link": lecture["link"], "other link": other["link"], "replaced link": replaced}
     links = {name: link.rpartition("/")[2] for name, link in (links | {"student": lecture["captions_link"]}).items()}
@@ -80,6 +98,8 @@ def test_every_route_with_every_role(start, backup, role, monkeypatch, tmp_path)
     values = {"lecture_id": lecture["id"], "number": 1, "kind": "vtt", "deed": "reinstate", "secret": "wrong"}
     values["recording_id"] = service.get(f"{service.lecture}/recordings")["items"][0]["id"]
     values |= {"name": "azure", "token": links["student"], "key": lecture["id"] + links.get(role, "")[20:]}
+    values |= {"source": "slides", "place": 0}
+    monkeypatch.setattr(Display, "jpeg", lambda *_: b"the example's slides cannot be drawn")
     service.api.post(f"{service.lecture}/recordings", files={"file": ("junk", b"for a retry")})
     service.work()
     answered = requests.is_answered
@@ -95,3 +115,4 @@ def test_every_route_with_every_role(start, backup, role, monkeypatch, tmp_path)
     if role not in ("owner", "operator key", "operator", "lecturer", "link"):
         assert service.get(service.lecture) == before
         assert lecture["id"] not in client.get("/?show=all").text + client.get("/api/v1/lectures").text
+        assert lecture["id"] not in client.get("/api/v1/search?q=light").text

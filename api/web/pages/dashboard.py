@@ -34,10 +34,13 @@ def _tabs() -> dict[str, ColumnElement[bool]]:
     failed_recording = (
         select(Recording.id).where(Recording.lecture_id == Lecture.id, Recording.state == "failed").exists()
     )
+    waiting = Recording.state.in_(("live", "queued", "transcribing"))
+    unfinished = select(Recording.id).where(Recording.lecture_id == Lecture.id, waiting).exists()
     return {
         "coming": live & (func.coalesce(Lecture.starts_at, Lecture.created_at + 7 * _DAY) > now - _DAY / 4),
         "late": live & (Lecture.state != "ready") & Lecture.starts_at.between(now - _DAY, late_before()),
         "failed": live & or_(Lecture.reason.is_not(None), failed_recording),
+        "transcribing": live & unfinished,
         "review": ~Lecture.reviewed & Lecture.state.in_(("ready", "in_review")),
         "all": true(),
     }
@@ -48,7 +51,7 @@ def home(
     request: Request,
     service: App,
     user: Visitor,
-    show: Literal["coming", "late", "failed", "review", "all"] = "coming",
+    show: Literal["coming", "late", "failed", "transcribing", "review", "all"] = "coming",
     q: MaybeEmpty = "",
     offset: Offset = 0,
 ) -> Response:

@@ -7,11 +7,13 @@ from fastapi.responses import FileResponse
 from starlette.concurrency import run_in_threadpool
 
 from adaptation.exports import FORMATS
-from api.service import engines, lectures, recordings, transcripts, versions
+from api.service import engines, lectures, publishing, recordings, terms, transcripts, versions
 from api.service.access import find_lecture
+from api.service.editing import text
+from api.service.editing.history import editing
 from api.service.errors import Invalid, NotFound
 from api.service.lines import recognized
-from api.service.schemas import Correction
+from api.service.schemas import Correction, LectureUpdate, WordChange
 from api.web import uploads
 from api.web.downloads import text_download
 from api.web.forms import Fields, require_same_site, require_token
@@ -42,7 +44,8 @@ def lecture_page(
             key=key,
             lecture=lecture_views(request, session, [lecture])[0],
             version=version,
-            terms=versions.open_index(service, version).fact("terms") if version else [],
+            terms=terms.shown_terms(service, session, lecture, version) if version else [],
+            deletions=publishing.deletions(service, session, lecture, chosen),
             recordings=recording_views(session, lecture, found),
             recording=chosen,
             lines=(lines := stored.lines(session, chosen) if chosen else []),
@@ -93,6 +96,26 @@ def delete_recording(service: App, user: LectureVisitor, fields: Fields, key: st
     return redirect(f"/l/{key}#after")
 
 
+@router.post("/publish")
+def publish(service: App, user: LectureVisitor, fields: Fields, key: str) -> Response:
+    """Without the field `published`, only the downloads change."""
+    given: dict[str, Any] = {"downloads": fields.getlist("downloads")}
+    given |= {"published": fields["published"]} if "published" in fields else {}
+    lectures.change(service, user, key[:20], LectureUpdate.model_validate(given))
+    return redirect(f"/l/{key}#sharing")
+
+
+@router.post("/term")
+def rule_on_term(service: App, user: LectureVisitor, fields: Fields, key: str) -> Response:
+    """The field `remove` names a term to remove; or `term` names one that gets the `spelling`."""
+    given = WordChange(word=fields.get("remove") or fields.get("term", ""), spelling=fields.get("spelling"))
+    if not fields.get("remove") and not given.spelling:
+        raise Invalid("No spelling came. Type one, or remove the term.")
+    if fields.get("remove") or given.spelling != given.word:
+        terms.rule_on(service, user, key[:20], given.word, None if fields.get("remove") else given.spelling)
+    return redirect(f"/l/{key}#model")
+
+
 @router.get("/export/{name}")
 def export(service: App, user: LectureVisitor, key: str, name: ExportName) -> Response:
     return export_model(service, user, key[:20], name)
@@ -131,7 +154,8 @@ def correct_line(
     request: Request, service: App, user: LectureVisitor, fields: Fields, key: str, recording_id: str, number: Number
 ) -> Response:
     given = Correction.model_validate({name: fields.get(name) for name in ("text", "revision")})
-    line = transcripts.correct(service, user, key[:20], recording_id, number, given)
+    with editing(service, user, key[:20], recording_id) as edit:
+        line = text.correct(edit, number, given.text, given.revision)
     if "text/html" in request.headers.get("accept", ""):
         return redirect(f"/l/{key}?recording={recording_id}#line-{number}")
     with service.database.read() as session:

@@ -1,22 +1,25 @@
 """The lecturer's page during the lecture, and the students'."""
 
 import io
+import time
 from typing import Any
 
 import segno
 from fastapi import APIRouter, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from api.service import live, readers
+from api.service import live, publishing, readers
 from api.service.access import find_lecture
-from api.service.engines import no_engine
+from api.service.engines import language_of, no_engine
 from api.web.forms import Fields, terms_in
 from api.web.identity import App, LectureVisitor, Reader
 from api.web.pages.rendering import redirect, render
+from api.web.pages.study import study_page
 from api.web.views import base_url, lecture_views
 
 router = APIRouter()
 _MOST_LINES = 20_000
+_OVER = 4 * 3600  # seconds after its start, from which a lecture is taken to have ended
 
 
 @router.get("/l/{key}/live")
@@ -50,20 +53,30 @@ def add_terms(service: App, user: LectureVisitor, fields: Fields, key: str) -> R
 
 
 @router.get("/c/{token}")
-def captions(request: Request, service: App, lecture: Reader, token: str, hall: bool = False) -> Response:
-    """With the lines so far, so that it can be read without a script too."""
+def captions(
+    request: Request,
+    service: App,
+    lecture: Reader,
+    token: str,
+    hall: bool = False,
+    recording: str | None = None,
+    slide: int = 0,
+) -> Response:
+    """The published recording; or, before that and during a lecture, the live captions with their lines so far."""
     with service.database.read() as session:
-        edition, lines = (
-            readers.captions_of(session, lecture.id).edition,
-            readers.caption_texts(session, lecture.id, 0, _MOST_LINES),
-        )
-        language = live.setup_of(service, session, lecture).language or "en"
+        state, published = readers.captions_of(session, lecture.id), publishing.published_recordings(session, lecture)
+        if recording or (published and not (hall or state.live or "live" in request.query_params)):
+            return study_page(request, service, session, lecture, token, recording, slide)
+        edition, lines = state.edition, readers.caption_texts(session, lecture.id, 0, _MOST_LINES)
+        language = language_of(session, lecture) or "en"
     shown: dict[str, Any] = {
         "title": lecture.title,
         "token": token,
         "hall": hall,
         "language": language,
         "edition": edition,
+        "published": published[-1].id if published else "",
+        "over": bool(lecture.starts_at and lecture.starts_at < time.time() - _OVER),
         "lines": lines,
     }
     return render(request, "captions.html", **shown)

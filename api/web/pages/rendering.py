@@ -1,5 +1,6 @@
 """Templates, and the few helpers that they use. Everything that they print is escaped."""
 
+import re
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
@@ -9,8 +10,11 @@ from urllib.parse import urlencode
 from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from sqlalchemy.exc import SQLAlchemyError
 
+from api.lti import platforms
 from api.web.forms import form_token
+from api.web.middleware import content_policy
 
 _templates = Environment(
     loader=FileSystemLoader(Path(__file__).parent.parent / "templates"),
@@ -54,7 +58,19 @@ def render(
         "csrf": form_token(request.app.state.service, user) if user else "",
         "with_query": with_query,
     }
-    return HTMLResponse(_templates.get_template(name).render(shared | context), status, headers)
+    policy = content_policy(_framers(request), context.get("form_target", ""))
+    return HTMLResponse(_templates.get_template(name).render(shared | context), status, {**policy, **(headers or {})})
+
+
+def _framers(request: Request) -> list[str]:
+    """Course platforms may frame the pages that a secret link opens. Those that a cookie opens are never framed."""
+    if request.headers.get("sec-fetch-dest") != "iframe" or not re.match(r"/(?:c/|lti/|l/[^/]{21})", request.url.path):
+        return []
+    try:
+        with request.app.state.service.database.read() as session:
+            return platforms.origins(session)
+    except SQLAlchemyError:  # this may be the page that says so
+        return []
 
 
 def redirect(path: str) -> Response:

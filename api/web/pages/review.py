@@ -11,6 +11,7 @@ from adaptation.vocabulary.feature_names import NAMES
 from api.service import spreadsheet, versions
 from api.service.access import find_lecture
 from api.service.schemas import Approval, MaybeEmpty, VocabularyChange
+from api.service.stored_models import model_path
 from api.service.vocabulary import Overview, load_overview
 from api.web import uploads
 from api.web.downloads import folder_download, text_download
@@ -133,4 +134,4 @@ def download_model(service: App, user: Operator, lecture_id: str, number: Number
     with service.database.read() as session:
         lecture = find_lecture(session, user, lecture_id)
         version = versions.find_version(session, lecture, number)
-    return folder_download(versions.model_path(service, version), f"{lecture.title[:100]} model {number}")
+    return folder_download(model_path(service, version), f"{lecture.title[:100]} model {number}")

@@ -15,6 +15,7 @@ from adaptation.support.isolation import python_command
 from api.service import versions
 from api.service.access import find_lecture
 from api.service.errors import Busy
+from api.service.stored_models import model_path
 from api.web.downloads import file_download
 from api.web.identity import App, KeyHolder
 
@@ -29,7 +30,7 @@ def export_model(service: App, user: KeyHolder, lecture_id: str, name: ExportNam
     """One of whisper-prompt, hotwords, amazon, azure, google, deepgram, sherpa, kaldi, vosk and text."""
     with service.database.read() as session:
         lecture = find_lecture(session, user, lecture_id)
-        model, kind = versions.model_path(service, versions.in_use(session, lecture)), FORMATS[name]
+        model, kind = model_path(service, versions.in_use(session, lecture)), FORMATS[name]
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         path = Path(scratch, "export")
         if not kind.large:

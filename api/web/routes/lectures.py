@@ -10,6 +10,7 @@ from api.service import lectures, requests, versions
 from api.service.access import find_lecture
 from api.service.lifecycle import State
 from api.service.schemas import LectureCreate, LectureUpdate, Short
+from api.service.stored_models import model_path
 from api.web import uploads
 from api.web.downloads import folder_download
 from api.web.identity import App, KeyHolder
@@ -120,7 +121,7 @@ def download_model(
     with service.database.read() as session:
         lecture = find_lecture(session, user, lecture_id)
         chosen = versions.find_version(session, lecture, version) if version else versions.in_use(session, lecture)
-    return folder_download(versions.model_path(service, chosen), f"{lecture.title[:100]} model {chosen.number}")
+    return folder_download(model_path(service, chosen), f"{lecture.title[:100]} model {chosen.number}")
 
 
 @router.get("/model", response_class=Response, responses=_ZIP)

@@ -9,8 +9,10 @@ from starlette.concurrency import run_in_threadpool
 from api.service import recordings, suggestions, transcripts
 from api.service.access import User, find_lecture
 from api.service.core import Service
+from api.service.editing import text
+from api.service.editing.history import editing
 from api.service.lines import line_text, recognized, speaker_of
-from api.service.schemas import Correction
+from api.service.schemas import Correction, Replacement
 from api.web import uploads
 from api.web.downloads import text_download
 from api.web.identity import App, KeyHolder
@@ -118,7 +120,25 @@ def correct_line(
     service: App, user: KeyHolder, lecture_id: str, recording_id: str, number: Number, given: Correction
 ) -> dict[str, Any]:
     """Replace a line's text. The recording is searched for its terms, and the course's later lectures learn them."""
-    return _line(transcripts.correct(service, user, lecture_id, recording_id, number, given))
+    with editing(service, user, lecture_id, recording_id) as edit:
+        return _line(text.correct(edit, number, given.text, given.revision))
+
+
+@router.post("/lectures/{lecture_id}/recordings/{recording_id}/replace")
+def replace_text(
+    service: App, user: KeyHolder, lecture_id: str, recording_id: str, given: Replacement
+) -> dict[str, int]:
+    """Put `with` in the place of `find`, in every line. It answers with the number of places."""
+    with editing(service, user, lecture_id, recording_id) as edit:
+        return {"replaced": text.replace_all(edit, given.find, given.replacement, given.match_case, given.whole_words)}
+
+
+@router.post("/lectures/{lecture_id}/recordings/{recording_id}/transcribe", status_code=202)
+def transcribe_again(service: App, user: KeyHolder, lecture_id: str, recording_id: str) -> RecordingView:
+    """With the present model and engines. Every line that a person has edited stays, and so do the speakers."""
+    recording = recordings.transcribe_again(service, user, lecture_id, recording_id)
+    with service.database.read() as session:
+        return recording_views(session, find_lecture(session, user, lecture_id), [recording])[0]
 
 
 @router.get("/lectures/{lecture_id}/recordings/{recording_id}/suggestions")
@@ -126,9 +146,5 @@ def list_suggestions(service: App, user: KeyHolder, lecture_id: str, recording_i
     """The other places where corrected terms were probably said. While `searching` is true, more may come."""
     with service.database.read() as session:
         recording = recordings.find_recording(session, find_lecture(session, user, lecture_id), recording_id)
-        items = [
-            {name: getattr(offer.suggestion, name) for name in ("id", "term", "start", "end", "heard", "text")}
-            | {"line": offer.line.number}
-            for offer in suggestions.offers(session, recording)
-        ]
+        items = list(map(suggestions.fields_of, suggestions.offers(session, recording)))
         return {"items": items, "searching": bool(suggestions.searches(session, recording, jobs.OPEN))}

@@ -21,7 +21,8 @@ export function followCaptions(feed, showState) {
     partial.textContent = message.partial;
     feed.dataset.edition = message.edition;
     feed.scrollTop = following ? feed.scrollHeight : place;
-    showState(message.live ? "Live" : lines.childElementCount ? "The microphone is off" : "Waiting for the lecture to start");
+    const idle = "over" in feed.dataset ? "The lecture is over. Its recording appears here once it is published" : "Waiting for the lecture to start";
+    showState(message.live ? "Live" : lines.childElementCount ? "The microphone is off" : idle);
   };
   socket.onclose = ({ code }) => {
     if (code === 4404) return;

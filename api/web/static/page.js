@@ -25,6 +25,22 @@ export function faultIn(body) {
   }
 }
 
+// Where the clipboard is refused, as in a course platform's frame, the text is shown to be copied by hand.
+export async function copy(text, button) {
+  try {
+    await navigator.clipboard.writeText(text);
+    button.classList.add("copied");
+    setTimeout(() => button.classList.remove("copied"), 2000);
+    announce("Copied");
+  } catch {
+    const field = button.parentElement.querySelector("input[readonly]") ?? document.createElement("input");
+    Object.assign(field, { value: text, readOnly: true, ariaLabel: field.labels.length ? null : "The link to copy" });
+    if (!field.isConnected) button.after(field);
+    field.focus();
+    field.select();
+  }
+}
+
 function localizeTimes(root) {
   for (const time of root.querySelectorAll("time")) {
     time.textContent = new Date(time.dateTime).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
@@ -103,6 +119,9 @@ localizeTimes(document);
 document.querySelectorAll("input[type=datetime-local]").forEach(localizeField);
 document.querySelectorAll("[data-own-zone]").forEach((input) => (input.value = Intl.DateTimeFormat().resolvedOptions().timeZone));
 document.querySelectorAll(".drop").forEach(acceptDrops);
+document.querySelectorAll("[data-needs-script]").forEach((part) => (part.hidden = false));
+document.querySelector("form[data-at-once]")?.submit();
+document.addEventListener("click", ({ target }) => target.dataset.copy && copy(document.getElementById(target.dataset.copy).value, target));
 document.addEventListener("submit", send);
 document.addEventListener("change", ({ target }) => {
   if (target.form?.matches("[data-guard]") && target.name && target.name !== "ticked") edited.add(target.form);

@@ -15,6 +15,7 @@ function decide(row, action) {
 }
 
 function type(input) {
+  for (let part = input; (part = part.parentElement.closest("details")); ) part.open = true;
   input.focus();
   input.select();
 }
