@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 
 from benchmarks import (
+    after_lecture,
     calibration,
     default_crawl,
     diarization,
@@ -77,6 +78,11 @@ PARTS = {
         service.crashes,
         service.load,
         service.review,
+        after_lecture.right_slide,
+        after_lecture.slide_weights,
+        after_lecture.searching,
+        after_lecture.long_transcript,
+        after_lecture.stored_size,
     )
 }
 
