@@ -28,7 +28,8 @@ from recognizer.weights import WEIGHTS
 from recognizer.weights.installing import is_intact
 
 _EXTRAS = {
-    "ocr": ("rapidocr", "scanned slides are not read"),
+    "ocr": ("rapidocr", "scans, figures and videos are not read"),
+    "rescorer": ("llama_cpp", "--rescorer cannot be used"),
     "onnx-asr": ("onnx_asr", "Parakeet cannot give drafts"),
     "zim": ("libzim", "offline Wikipedias cannot be searched"),
     "cluster": ("celery", "the service runs on one machine only"),

@@ -12,7 +12,7 @@ from tests.paths import EXAMPLES, ROOT
 
 @pytest.fixture(scope="module")
 def weights():
-    pytest.importorskip("llama_cpp", reason="needs the rescorer extra, which .ci/run installs")
+    pytest.importorskip("llama_cpp", reason="needs the rescorer extra, which takes long to compile")
     return gemma(ROOT / ".cache/tests")
 
 
