@@ -43,7 +43,7 @@ def test_adapt_over_http_ends_with_a_summary(prelect, sites, tmp_path, monkeypat
     [
         (["missing.pdf"], "missing.pdf does not exist"),
         ([EXAMPLES], "is a folder"),
-        ([RECORDING], "not a kind of file"),
+        ([RECORDING], "has sound but no picture"),
         ([SLIDES, "--vocabulary-size", "0"], "above 0"),
         ([SLIDES, "--language", "xx"], "not supported"),
         ([SLIDES, "--ranking", "luck"], "no ranking"),
