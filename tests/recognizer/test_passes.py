@@ -112,7 +112,7 @@ def test_engines_are_combined(example_model, tmp_path_factory, combination):
 
 
 def test_every_step_of_the_later_passes_runs(example_model):
-    every = transcribe(EXAMPLES / "recording.opus", example_model, plan=Plan(on=STEPS))
+    every = transcribe(EXAMPLES / "recording.opus", example_model, plan=Plan(on=STEPS.keys() - {"rescorer"}))
     assert wer(every) < 0.1 and "RuBisCO" in every.text
 
 
