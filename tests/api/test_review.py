@@ -87,10 +87,10 @@ def test_an_added_term_is_recognized_where_it_was_missed(start):
 
     service = start({"sources": ["none"]})
     path = service.create(b"How plants capture the light of the sun")
-    assert "plastoquinone" not in heard().lower()
-    service.decide(path, {"word": "plastoquinone", "action": "add"})
+    assert "ferredoxin" not in heard().lower()
+    service.decide(path, {"word": "ferredoxin", "action": "add"})
     service.api.post(f"{path}/approve")
-    assert "plastoquinone" in heard()
+    assert "ferredoxin" in heard()
 
 
 def test_a_course_hands_on_its_decisions_and_corrections_but_not_to_a_stranger(ready):
