@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 from adaptation import Settings, adapt
@@ -60,7 +62,9 @@ def test_the_review_list_has_only_unfamiliar_words_that_will_likely_be_said(mode
 def test_a_typed_term_does_not_displace_its_other_forms(model, typed, other):
     for lecture in (Lecture(model), Lecture(None, [typed])):
         rewards = Rewards(lecture.unigrams, Weights().usual_boost, Weights())
-        assert rewards.whole(other) > max(5, rewards.whole(typed) - 0.5)
+        general = dict(zip(lecture.unigrams.rows, lecture.unigrams.general, strict=True))
+        chances = [general[word] * math.exp(rewards.whole(word) / Weights().scale) for word in (typed, other)]
+        assert rewards.whole(other) > 5 and chances[1] > 0.6 * chances[0]
 
 
 def test_a_capital_that_is_only_stress_is_dropped_and_a_names_is_kept():
