@@ -48,6 +48,8 @@ _LEAST_LIFT = 8  # how many times more frequent than in general a term is
 _FROM_DOCUMENTS = 500
 _LEAST_DOCUMENTS = 3
 _VARIABLE = 4  # letters; a word this short and without a capital is often a variable or an abbreviation
+_SAME_NEIGHBOUR = 0.45  # a share of a phrase's occurrences
+_CODE_PIECE = re.compile(r"(?<=\s--)[a-z]{2,40}|\b[a-z]{2,40}(?==\w|_\d)")  # an option, or a variable
 _WHOLE = 0.2  # the least share of a phrase's occurrences that start, and that end, where it does
 _CREDIT = re.compile(
     r"©|\(c\)|\bet al\b|\b(?:cc[ -]by|copyright|courtesy|licen[cs]e|creative commons|rights reserved"
@@ -64,7 +66,7 @@ class Candidate:
     usage: Usage
     predictors: Floats
     items: tuple[Phrase, ...]  # the words of each item that the slides mostly write it as
-    credited: float  # the share of its lines that are a credit or a licence
+    aside: float  # the share of its sightings that are in credits, or are pieces of code
 
     @property
     def chance(self) -> float:
@@ -80,6 +82,7 @@ class _Sightings:
     lines: int = 0
     titles: int = 0
     credits: int = 0
+    pieces: int = 0  # in which it is only a piece of code
     code: int = 0
     capitals: int = 0
     small: int = 0  # without a capital
@@ -102,7 +105,8 @@ def find_candidates(
             general = [normalizer.profile.frequencies.get(word, 0) for word in words]
             frequencies = [expected[word] for word in words]
             predictors = _predictors(words, usage, seen, frequencies, general, len(seeds.slides), len(corpus))
-            candidates.append(Candidate(words, usage, predictors, items, seen.credits / max(seen.lines, 1)))
+            aside = max(seen.credits, seen.pieces) / max(seen.lines, 1)
+            candidates.append(Candidate(words, usage, predictors, items, aside))
     return candidates
 
 
@@ -121,7 +125,8 @@ def _is_collocation(words: Phrase, usage: Usage, normalizer: Normalizer) -> bool
     """It comes again, and is no cut from a longer one. Of everyday words, the slides themselves must repeat it."""
     if normalizer.profile.common_words.issuperset(words) and usage.slides < 2:
         return False
-    return usage.slides + usage.documents / 2 >= 2 and min(usage.opened, usage.closed) >= _WHOLE
+    ends = usage.closed >= _WHOLE or (usage.slides >= 2 and usage.inside < _SAME_NEIGHBOUR)  # as before various verbs
+    return usage.slides + usage.documents / 2 >= 2 and usage.opened >= _WHOLE and ends
 
 
 def _sightings(seeds: Seeds, normalizer: Normalizer) -> dict[Phrase, _Sightings]:
@@ -129,6 +134,7 @@ def _sightings(seeds: Seeds, normalizer: Normalizer) -> dict[Phrase, _Sightings]
     for place, slide in enumerate(seeds.slides):
         for number, line in enumerate(filter(str.strip, slide.text.split("\n"))):
             credit, code = bool(_CREDIT.search(line)), bool(_CODE_LINE.search(line[-300:]))
+            pieces = set(_CODE_PIECE.findall(line))
             for clause in re.split(r"[,;:]\s|[()\[\]•|→]|\s[-–—/]\s", line):
                 for sentence in normalizer.tokenize(clause):
                     capitals = {token.words[-1] for token in sentence[1:] if token.written.istitle()}
@@ -143,6 +149,7 @@ def _sightings(seeds: Seeds, normalizer: Normalizer) -> dict[Phrase, _Sightings]
                         seen.titles += number == 0
                         seen.credits += credit
                         seen.code += code
+                        seen.pieces += not pieces.isdisjoint(words)
                         seen.capitals += number > 0 and words[-1] in capitals
     return dict(found)
 

@@ -13,9 +13,10 @@ from adaptation.vocabulary.phrases import Phrase
 _LEAST_SCORE = 0.08
 _EVERYDAY = 1e-5  # a general frequency; every recognizer knows a commoner word
 # The share of its chance that a candidate keeps as its score, if it is hardly a term by itself.
-_EVERYDAY_WORD, _EVERYDAY_PHRASE, _NO_NOUN, _FRAGMENT, _CREDIT = 0.4, 0.85, 0.5, 0.4, 0.1
+_EVERYDAY_WORD, _EVERYDAY_PHRASE, _NO_NOUN, _FRAGMENT, _ASIDE = 0.4, 0.85, 0.5, 0.4, 0.1
 _FRAGMENT_SHARE = 0.8  # a fragment has the same word beside it this often, as "Carlo" has "Monte"
 _VERB_SHARE = 0.25
+_RAREST_VERB = 3e-7  # a rarer word after "to" is mostly a noun, as in "to plastoquinone"
 _ADDED = 0.5  # the score of a word that a reviewer has spelled
 
 
@@ -51,15 +52,18 @@ def select_terms(
 
 
 def _worth(candidate: Candidate, profile: Profile) -> float:
-    if candidate.credited > 0.5:
-        return _CREDIT
-    if candidate.usage.inside > _FRAGMENT_SHARE:
+    forms = candidate.words[-1], *profile.inflect(candidate.words[-1])
+    frequency = max(profile.frequencies.get(form, 0) for form in forms)
+    if candidate.aside > 0.5 or (len(candidate.words) == 1 and not profile.common_words.isdisjoint(forms)):
+        return _ASIDE
+    if candidate.usage.inside >= _FRAGMENT_SHARE:
         return _FRAGMENT
-    if candidate.usage.verbal > _VERB_SHARE or re.fullmatch(profile.adverb, candidate.words[-1]):
+    verb = candidate.usage.verbal > _VERB_SHARE and (frequency > _RAREST_VERB or len(candidate.words) > 1)
+    if verb or re.fullmatch(profile.adverb, candidate.words[-1]):
         return _NO_NOUN
     if len(candidate.words) > 1:
         return _EVERYDAY_PHRASE if profile.common_words.issuperset(candidate.words) else 1.0
-    return _EVERYDAY_WORD if profile.frequencies.get(candidate.words[0], 0) >= _EVERYDAY else 1.0
+    return _EVERYDAY_WORD if frequency >= _EVERYDAY else 1.0
 
 
 def _forms(words: Phrase, profile: Profile) -> Iterable[Phrase]:
