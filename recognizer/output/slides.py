@@ -14,8 +14,8 @@ from adaptation.support.arrays import Floats
 from recognizer.transcript import Seconds
 
 _STEM = 6  # letters
-_PARTS = 10
-_FEW_WORDS = 500  # a shorter speech does not make each of its words commoner
+_PARTS, _LEAST_PART = 10, 12  # of the lecture, and captions in each
+_FEW_WORDS = 1500  # a shorter speech does not make each of its words commoner
 _SAME_SCREEN = 0.5  # the least share of words that a screen and its slide have in common
 
 
@@ -31,8 +31,8 @@ class Following:
     spread: float = 0.5  # a word counts less by this power of the number of the lecture's tenths that have it
     length: float = 0.5  # the power of a slide's number of words that its time grows with
     skip: float = 3.0  # the cost of each slide that is passed over
-    jump: float = 9.0  # and of going anywhere at all
-    unfinished: float = 6.0  # and of ending before the deck does
+    jump: float = 6.0  # and of going anywhere at all
+    unfinished: float = 1.0  # and of ending before the deck does
     mid_sentence: float = 2.5  # and of changing within a sentence
     pause: float = 1.5  # what each second of a pause takes off the cost of changing
 
@@ -104,7 +104,7 @@ def _evidence(slides: Sequence[str], captions: Sequence[Caption], language: str)
     spoken = [_keys(_words(text)) for *_, text in captions]
     said = Counter(key for keys in spoken for key in keys)
     words = sum(count for key, count in said.items() if " " not in key)
-    parts = np.array_split(np.arange(len(spoken)), _PARTS)
+    parts = np.array_split(np.arange(len(spoken)), min(_PARTS, len(spoken) // _LEAST_PART or 1))
     spread = Counter(key for part in parts for key in {key for place in part for key in spoken[place]})
     gains: dict[str, Floats] = {}
     evidence = np.zeros((len(captions), len(slides)))

@@ -139,7 +139,7 @@ def test_the_page_has_slides_chapters_and_a_glossary_and_no_notes(ready):
     assert len(chapters) >= 3 and all(title in SLIDES.decode() for title in chapters)
     assert re.search(r">RuBisCO</dt><dd>\s*<a[^>]*>Slide 4</a>\s*<a[^>]*>0:\d\d</a>", page)
     assert "zzsecret" not in page.lower() and not ready.get("/search?q=zzsecret")["items"]
-    assert [hit["slide"] for hit in ready.get("/search?q=chlorophyl")["items"]] == [SLIDES.count(b"\n---\n") + 1]
+    assert [hit["slide"] for hit in ready.get("/search?q=chlorophyl")["items"]] == [6]
 
 
 def test_slides_follow_the_words_forwards_and_back():

@@ -8,7 +8,7 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from hypothesis import given, strategies
-from sqlalchemy import text
+from sqlalchemy import MetaData, text
 
 from adaptation.collection.web.client import Web
 from adaptation.collection.web.guard import AddressGuard
@@ -107,13 +107,21 @@ def test_the_first_release_s_rows_open_after_migration(database_url):
     database = Database(database_url)
     with database.write() as session:
         migrate(session.connection(), "0001")
-        session.add(lecture := Lecture(owner="test", title="Test"))
-        session.flush()
-        session.add(recording := Recording(lecture_id=lecture.id, name="a.wav", file="", size=1))
-        session.flush()
-        session.add(Line(recording_id=recording.id, number=1, start=1, end=2, words=[["Light.", 1, 2, 0.9]]))
+        (released := MetaData()).reflect(session.connection())
+        rows = {
+            Lecture: {"id": "a", "owner": "test", "title": "Test"},
+            Recording: {"id": "b", "lecture_id": "a", "name": "a.wav", "file": "", "size": 1},
+            Line: {"recording_id": "b", "number": 1, "start": 1, "end": 2, "words": [["Light.", 1, 2, 0.9]]},
+        }
+        for kind, row in rows.items():
+            table = released.tables[kind.__tablename__]
+            defaults = {column.name: column.default for column in kind.__table__.c if column.name in table.c}
+            filled = {name: each.arg(None) if each.is_callable else each.arg for name, each in defaults.items() if each}
+            session.execute(table.insert().values(filled | row))
     database.migrate()
     with database.read() as session:
+        recording = session.get(Recording, "b")
+        assert not session.get(Lecture, "a").published
         assert (
             captions(recording, lectures.lines(session, recording), "vtt")
             == "WEBVTT\n\n00:00:01.000 --> 00:00:02.000\nLight.\n\n"

@@ -68,5 +68,5 @@ for (const [id, action] of Object.entries({ "next-doubt": () => goToDoubt(1), he
 store.listeners.push(show, showPanels);
 take(JSON.parse(byId("state").textContent));
 const asked = rows.get(+location.hash.replace("#line-", ""));
-if (asked) select(asked, 0);
+if (asked) addEventListener("load", () => select(asked, 0)); // the browser's own jump to the line takes the focus away
 poll();
