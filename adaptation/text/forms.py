@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 from adaptation.text.languages.profile import Profile
 from adaptation.text.normalizer import Normalizer, Token
@@ -12,6 +13,7 @@ _FAMILIAR = 3e-7  # a word this frequent in general text is not taken for a name
 _EVERYDAY = 5e-5  # for a word this frequent, the slides' "IF" or "Set" does not outweigh everyone else's spelling
 _LONGEST_ACRONYM = 6  # letters
 _LEAST_VOTES = 3
+_SHORTEST_PART = 3  # letters; a name such as "k-means" keeps its hyphen
 _NAMED = 3  # times with a capital, and never without, from which the slides mean a name
 _ACRONYM = re.compile(r"(?<![A-Za-z])[A-Z]{3,}(?![A-Za-z])")
 # Kinds of evidence, the strongest first. A capital is doubtful where a heading or a sentence's start explains it.
@@ -24,12 +26,15 @@ class WrittenForms:
     def __init__(self, normalizer: Normalizer) -> None:
         self._normalizer = normalizer
         self._votes: defaultdict[tuple[int, tuple[str, ...]], Counter[str]] = defaultdict(Counter)
+        self._spaced = Counter[tuple[str, ...]]()  # the lecturer's pairs of words that have a space between them
         self._no_acronyms: set[tuple[str, ...]] = set()  # what the lecturer writes with small letters
 
     def observe(self, text: str, own: bool = False) -> None:
         """`own` marks the lecturer's text, whose spelling wins."""
         seen: Counter[tuple[Token, bool, bool]] = Counter()
         for sentence in self._normalizer.tokenize(text):
+            if own:
+                self._spaced.update(first.words + second.words for first, second in pairwise(sentence))
             long_words = [token.written for token in sentence if len(token.written) > 3]
             heading = 3 * sum(word[0].isupper() for word in long_words) >= 2 * len(long_words)
             shouted = all(word.isupper() for word in long_words) and any(len(word) > 5 for word in long_words)
@@ -69,10 +74,20 @@ class WrittenForms:
         found: dict[str, str] = {}
         for (kind, words), votes in sorted(self._votes.items(), key=lambda entry: entry[0][0]):
             for written, _ in votes.most_common():
+                if self._is_mostly_spaced(words, written):
+                    continue
                 if not (kind != _OWN and written.isupper() and words in self._no_acronyms):
                     found.setdefault(" ".join(words), written)
         found |= {spoken: written.lower() for spoken, written in found.items() if self._is_stressed(spoken, written)}
         return {spoken: written for spoken, written in found.items() if written != spoken and len(spoken) > 1}
+
+    def _is_mostly_spaced(self, words: tuple[str, ...], written: str) -> bool:
+        """A hyphen in one "regular-expression engine" must not join every "regular expression"."""
+        if written.lower() != "-".join(words) or min(map(len, words)) < _SHORTEST_PART:
+            return False
+        joined = sum(self._votes.get((kind, words), Counter()).total() for kind in (_OWN, _OWN_DOUBTFUL))
+        forms = words[-1], *self._normalizer.profile.inflect(words[-1])
+        return sum(self._spaced[*words[:-1], form] for form in forms) > joined
 
     def _is_stressed(self, spoken: str, written: str) -> bool:
         """Whether its capitals are only the slides' stress. The slides or nearly all documents also write it small."""

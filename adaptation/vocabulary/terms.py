@@ -52,7 +52,8 @@ def select_terms(
 
 
 def _worth(candidate: Candidate, profile: Profile) -> float:
-    forms = candidate.words[-1], *profile.inflect(candidate.words[-1])
+    word = candidate.words[-1]
+    forms = word, word.removesuffix(profile.possessive), *profile.inflect(word)
     frequency = max(profile.frequencies.get(form, 0) for form in forms)
     if candidate.aside > 0.5 or (len(candidate.words) == 1 and not profile.common_words.isdisjoint(forms)):
         return _ASIDE

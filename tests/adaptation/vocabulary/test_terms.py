@@ -72,3 +72,10 @@ def test_a_capital_that_is_only_stress_is_dropped_and_a_names_is_kept():
     forms.observe("We play roulette and write in Python. " * 4)
     forms.observe("we bet on Roulette in Python, or on roulette\n\nIncrementation Of Counters", own=True)
     assert forms.winners() == {"python": "Python"}
+
+
+def test_a_documents_hyphen_does_not_join_what_the_slides_write_apart():
+    forms = WrittenForms(Normalizer(ENGLISH))
+    forms.observe("We use regular expressions, and k means, in a well-formed way.", own=True)
+    forms.observe("A regular-expression engine has k-means.")
+    assert forms.winners() == {"k means": "k-means", "well formed": "well-formed"}
