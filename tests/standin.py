@@ -40,8 +40,8 @@ def in_turn(*answers):
 class StandIn(ThreadingHTTPServer):
     """`routes` maps a path, or `*`, to an answer, its body, or a function from the request to either."""
 
-    def __init__(self, host, routes):
-        super().__init__((host, 0), Handler)
+    def __init__(self, host, routes, port=0):
+        super().__init__((host, port), Handler)
         self.routes, self.requests = routes, []
         self.enforcer = Enforcer(Rules(""))  # a real service's stand-in gets that service's
         self.url = f"http://{host}:{self.server_port}"
