@@ -17,7 +17,7 @@ _PAUSE: Seconds = 1.5  # no caption spans a longer one
 _LINGER: Seconds = 0.3
 _OVERLAP: Seconds = 0.01  # less is rounding
 _READ_A_SECOND = 17  # characters; a caption stays that long where the next one leaves room
-_HURRIED_A_SECOND = 25
+HURRIED_A_SECOND = 25
 # Words that open a clause or phrase, and so belong with what follows them.
 _OPENERS = frozenset(
     """
@@ -87,7 +87,7 @@ def _in_turn(words: Sequence[Word]) -> list[Word]:
     for word in words:
         if moved and word.start < moved[-1].end - _OVERLAP:
             start = moved[-1].end
-            word = replace(word, start=start, end=max(word.end, start + (len(word.text) + 1) / _HURRIED_A_SECOND))
+            word = replace(word, start=start, end=max(word.end, start + (len(word.text) + 1) / HURRIED_A_SECOND))
         moved.append(word)
     return moved
 
@@ -98,7 +98,7 @@ def broken_limits(text: str, seconds: Seconds) -> list[str]:
         "over two lines": len(text) > LINE and len(textwrap.wrap(text, LINE, break_on_hyphens=False)) > 2,
         "under a second": seconds < SHORTEST - _OVERLAP,
         "over seven seconds": seconds > LONGEST + _OVERLAP,
-        "too fast to read": len(text) > _HURRIED_A_SECOND * max(seconds, SHORTEST),
+        "too fast to read": len(text) > HURRIED_A_SECOND * max(seconds, SHORTEST),
     }
     return [limit for limit, broken in limits.items() if broken and text]
 

@@ -35,7 +35,7 @@ def _vtt_text(cue: Cue, names: Sequence[str] | None) -> str:
     return text + "</c>" * filled
 
 
-def _announced(words: Sequence[Word], names: Sequence[str]) -> list[Word]:
+def announced(words: Sequence[Word], names: Sequence[str]) -> list[Word]:
     """With the speaker's name before each turn."""
     named, before = [], None
     for word in words:
@@ -45,7 +45,7 @@ def _announced(words: Sequence[Word], names: Sequence[str]) -> list[Word]:
     return named
 
 
-def _tells_speakers(transcript: Transcript) -> bool:
+def tells_speakers(transcript: Transcript) -> bool:
     return bool(transcript.speaker_names) or len({word.speaker for word in transcript.words} - {None}) > 1
 
 
@@ -60,14 +60,14 @@ def _inert(markup: re.Match[str]) -> str:
 
 
 def write_vtt(transcript: Transcript) -> str:
-    names = transcript.speaker_names if _tells_speakers(transcript) else None
+    names = transcript.speaker_names if tells_speakers(transcript) else None
     return "WEBVTT\n\n" + "".join(f"{_timing(cue, '.')}{_vtt_text(cue, names)}\n\n" for cue in make_cues(transcript))
 
 
 def write_srt(transcript: Transcript) -> str:
     """SRT has no voice tags, so where there are several speakers their names are part of the text."""
-    if _tells_speakers(transcript):
-        transcript = replace(transcript, words=tuple(_announced(transcript.words, transcript.speaker_names)))
+    if tells_speakers(transcript):
+        transcript = replace(transcript, words=tuple(announced(transcript.words, transcript.speaker_names)))
     return srt_of(make_cues(transcript))
 
 
