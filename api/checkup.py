@@ -31,6 +31,7 @@ _EXTRAS = {
     "ocr": ("rapidocr", "scans, figures and videos are not read"),
     "rescorer": ("llama_cpp", "--rescorer cannot be used"),
     "onnx-asr": ("onnx_asr", "Parakeet cannot give drafts"),
+    "piper": ("piper", "translations are spoken only by espeak-ng"),
     "zim": ("libzim", "offline Wikipedias cannot be searched"),
     "cluster": ("celery", "the service runs on one machine only"),
 }

@@ -4,7 +4,7 @@ import json
 import lzma
 import sqlite3
 import subprocess
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from xml.sax.saxutils import escape
@@ -35,8 +35,11 @@ def wikipedia_articles(data: Path, pattern: str = "wikipedia-*") -> Iterator[tup
                     yield title, record["text"]
 
 
-def install_wiki(folder: Path, articles: Iterable[tuple[str, str]]) -> Path:
-    """A wiki on SQLite with MediaWiki's own search. One that is complete in this folder is used again."""
+def install_wiki(folder: Path, articles: Iterable[tuple[str, str]], languages: Sequence[str] = ()) -> Path:
+    """A wiki on SQLite with MediaWiki's own search. One that is complete in this folder is used again.
+
+    Its articles can have language links to the `languages`.
+    """
     if (folder / "complete").exists():
         return folder
     folder.mkdir(parents=True, exist_ok=True)
@@ -50,6 +53,9 @@ def install_wiki(folder: Path, articles: Iterable[tuple[str, str]]) -> Path:
     maintain("install.php", *database, "--pass=only-for-this-test", "Wiki", "Admin")
     with (folder / "LocalSettings.php").open("a") as settings:
         settings.write(_SETTINGS)
+    with closing(sqlite3.connect(folder / "my_wiki.sqlite")) as connection, connection:
+        rows = [(code, f"http://{code}.invalid/$1") for code in languages]
+        connection.executemany("INSERT INTO interwiki VALUES (?, ?, '', '', 1, 0)", rows)
     with (folder / "dump.xml").open("w", encoding="utf-8") as dump:
         dump.write('<mediawiki xmlns="http://www.mediawiki.org/xml/export-0.11/" version="0.11" xml:lang="en">\n')
         for number, (title, text) in enumerate(articles, 2):
@@ -57,6 +63,8 @@ def install_wiki(folder: Path, articles: Iterable[tuple[str, str]]) -> Path:
             dump.write(_PAGE.format(title=escape(title), number=number, text=escape(printable)))
         dump.write("</mediawiki>\n")
     maintain("importDump.php", f"--conf={folder}/LocalSettings.php", "--no-updates", folder / "dump.xml")
+    if languages:
+        maintain("refreshLinks.php", f"--conf={folder}/LocalSettings.php")
     maintain("rebuildtextindex.php", f"--conf={folder}/LocalSettings.php")
     with closing(sqlite3.connect(folder / "my_wiki.sqlite")) as connection:
         connection.execute("ANALYZE")  # without statistics, SQLite repeats the full-text search for every page

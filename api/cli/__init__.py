@@ -23,6 +23,7 @@ from api.cli import (
     suggest,
     timetable,
     transcribe,
+    translate,
 )
 from api.cli.console import Console
 from api.cli.parser import Parser, Version
@@ -41,6 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         adapt,
         transcribe,
         suggest,
+        translate,
         live,
         export,
         extract,

@@ -26,27 +26,27 @@ _NOTE = re.compile(
 _NUMBERED = re.compile(r"speaker[ _]?\d+", re.IGNORECASE)
 
 
-def read_draft(path: Path) -> Draft:
+def read_draft(path: Path, called: str = "draft") -> Draft:
     if not path.exists() and re.match(r"[\w-]{2,}:", str(path)):
         raise PrelectError(f"the draft {path} is no file and no recognizer; give a caption file, or {USAGE}")
     require_file(path)
     if path.stat().st_size > LARGEST:
-        raise PrelectError(f"the draft {path} is larger than {LARGEST >> 20} MB; give the captions of one recording")
+        raise PrelectError(f"the {called} {path} is larger than {LARGEST >> 20} MB; give the captions of one recording")
     text = read_text(path).strip()
     if re.match(r'\{\s*"', text) or path.suffix.lower() == ".json":
-        draft = _from_json(text, path)
+        draft = _from_json(text, path, called)
     elif re.match(r"<(?:\?xml|tt\b|!doctype|html)", text, re.IGNORECASE):
-        raise PrelectError(f"the draft {path} is XML or a web page; download the captions as SRT or VTT")
+        raise PrelectError(f"the {called} {path} is XML or a web page; download the captions as SRT or VTT")
     else:
         draft = _from_passages(read_captions(text) or read_plain(text))
     if not any(word.spoken for word in draft.words):
-        raise PrelectError(f"the draft {path} has no words; download it again, or transcribe without a draft")
+        raise PrelectError(f"the {called} {path} has no words; check the file, or download it again")
     if len(draft.words) > _MOST_WORDS or max(len(word.text) for word in draft.words) > _LONGEST_WORD:
-        raise PrelectError(f"the draft {path} is too long to be of one recording; give that recording's captions")
+        raise PrelectError(f"the {called} {path} is too long to be of one recording; give that recording's captions")
     return replace(draft, file=str(path))
 
 
-def _from_json(text: str, path: Path) -> Draft:
+def _from_json(text: str, path: Path, called: str) -> Draft:
     try:
         fields = json.loads(text)
         if fields["format_version"] > JSON_VERSION:
@@ -60,7 +60,7 @@ def _from_json(text: str, path: Path) -> Draft:
             for part in word["text"].split()
         ]
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        raise PrelectError(f"the draft {path} is not Prelect's JSON; give that, or VTT, SRT or plain text") from None
+        raise PrelectError(f"the {called} {path} is not Prelect's JSON; give that, or VTT, SRT or plain text") from None
     return Draft(tuple(words))
 
 

@@ -70,6 +70,17 @@ class WikipediaSource(WebSource):
             return found
         return dict.fromkeys(wanted.values(), FetchError("no such article")) | found
 
+    def language_links(self, titles: Sequence[str], language: str) -> dict[str, Any]:
+        """The reply for up to a batch of titles, which tells redirects and disambiguation pages too."""
+        return self._call(
+            prop="langlinks|pageprops",
+            titles="|".join(titles),
+            redirects=1,
+            lllang=language,
+            lllimit="max",
+            ppprop="disambiguation",
+        )
+
     def _hit(self, found: dict[str, Any]) -> Hit:
         title = plain(found["title"])
         snippet = html.unescape(re.sub("<[^>]*>", "", plain(found.get("snippet"))))
