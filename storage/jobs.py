@@ -16,6 +16,7 @@ LANES = {
     "rebuild": "review",
     "request": "request",
     "suggest": "suggest",
+    "translate": "translate",
     "callback": "callback",
 }
 MODEL_KINDS = ("adapt", "rebuild")
@@ -43,10 +44,12 @@ def _may_start() -> ColumnElement[bool]:
         other.lecture_id == Job.lecture_id, other.kind.in_(MODEL_KINDS), other.state.in_(OPEN), earlier
     )
     unreviewed = exists().where(Lecture.id == Job.lecture_id, awaits_review(), Job.kind == "transcribe")
+    translating = exists().where(other.lecture_id == Job.lecture_id, other.kind == Job.kind, other.state == "running")
     return (
         (Job.state == "queued")
+        & ((Job.kind != "translate") | ~translating)
         & (Job.not_before <= time.time())
-        & (Job.kind.in_(("callback", "request", "suggest")) | ~(behind | unreviewed))
+        & (Job.kind.in_(("callback", "request", "suggest", "translate")) | ~(behind | unreviewed))
     )
 
 

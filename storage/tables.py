@@ -204,6 +204,49 @@ class Suggestion(Base):
     dismissed: Mapped[bool] = mapped_column(default=False)
 
 
+class GlossaryEntry(Base):
+    """What one of a lecture's terms is called in another language."""
+
+    __tablename__ = "glossary"
+
+    lecture_id: Mapped[str] = _lecture_id(primary_key=True)
+    language: Mapped[str] = mapped_column(primary_key=True)
+    key: Mapped[str] = mapped_column(primary_key=True)  # the term, without case
+    term: Mapped[str]
+    translation: Mapped[str]  # empty if there is none
+    author: Mapped[str]
+    approved: Mapped[bool]
+    revision: Mapped[int]  # of the lecture's glossary, when a person last changed this
+
+
+class MachineTranslation(Base):
+    """Of one sentence, wherever the recording has it."""
+
+    __tablename__ = "machine_translations"
+
+    recording_id: Mapped[str] = mapped_column(ForeignKey("recordings.id", ondelete="CASCADE"), primary_key=True)
+    language: Mapped[str] = mapped_column(primary_key=True)
+    key: Mapped[str] = mapped_column(primary_key=True)  # a digest of the original
+    basis: Mapped[str]  # a digest of the translator, and of the terms that it was held to
+    text: Mapped[str]  # empty if the translator gave nothing usable
+    missed: Mapped[list[Any]]
+
+
+class WrittenTranslation(Base):
+    """A person's, of what is said in a stretch of time."""
+
+    __tablename__ = "written_translations"
+
+    id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
+    recording_id: Mapped[str] = mapped_column(ForeignKey("recordings.id", ondelete="CASCADE"), index=True)
+    language: Mapped[str]
+    start: Mapped[float]
+    end: Mapped[float]
+    original: Mapped[str]  # as it stood then
+    text: Mapped[str]
+    author: Mapped[str]
+
+
 class LiveSession(Base):
     """Marks a recording as one that is, or was, captioned live."""
 
@@ -221,7 +264,7 @@ class Job(Base):
     __table_args__ = (Index(None, "state", "lane"), {"sqlite_autoincrement": True})
     id: Mapped[int] = mapped_column(primary_key=True)
     lecture_id: Mapped[str] = _lecture_id(index=True)
-    kind: Mapped[str]  # adapt, rebuild, transcribe, suggest, request or callback
+    kind: Mapped[str]  # adapt, rebuild, transcribe, suggest, translate, request or callback
     lane: Mapped[str]
     payload: Mapped[dict[str, Any]]
     author: Mapped[str]

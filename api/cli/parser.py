@@ -22,6 +22,8 @@ _LISTS = (
     "backgrounds",
     "trusted_proxies",
     "operators",
+    "translators",
+    "translate_to",
 )  # their variables hold several values, parted by spaces
 
 

@@ -14,6 +14,8 @@ from api.cli.console import Console
 from api.cli.contact import warn_of_no_contact
 from api.cli.parser import Commands, Options, Parser, amount, command, positive
 from api.cli.transcribe import plan_of, recognition_options
+from api.cli.translate import checked_targets
+from recognizer.translation import USAGE as TRANSLATORS
 
 if TYPE_CHECKING:
     from api.service.core import Service
@@ -34,6 +36,8 @@ def _add_shared(parser: Parser) -> None:
     )
     add("--workers", type=positive, metavar="N", help="adaptations and transcriptions at once (default: 2)")
     recognition_options(parser)
+    add("--translate-to", action="append", metavar="L", help="a language to offer students; may be repeated")
+    add("--translator", dest="translators", action="append", metavar="SPEC", help=f"{TRANSLATORS}; may be repeated")
     parser.switch("--require-review", "use no model until it is approved")
     add("--slides-megabytes", type=positive, metavar="N", help="the largest upload of slides (default: 500)")
     add(
@@ -133,6 +137,7 @@ def open_service(options: Options, migrate: bool = True, create: bool = False, f
         if plan.speaker_model:
             open_diarizer(plan.speaker_model)
         list(map(language_of, settings.backgrounds))
+        given["translate_to"] = checked_targets(options.translators or (), options.translate_to or ())
     if bool(given.get("user_header")) != bool(given.get("trusted_proxies")):
         raise PrelectError("single sign-on needs both --user-header and --trusted-proxy; give both or neither")
     config = Config(**given)

@@ -23,6 +23,7 @@ from api.service.core import Service
 from api.service.quota import require_room
 from api.service.sources import settings_for
 from api.service.stored_models import model_path, pack_version
+from api.service.translation.translators import request_translation
 from api.service.word_index import INDEX
 from storage import jobs, lectures
 from storage.files import safe_name
@@ -88,6 +89,7 @@ def build_version(service: Service, job: Job, item: str, report: Reporter) -> No
             lifecycle.note(session, lecture, job.author, f"approved version {number}")
         session.add(version)
         search.index_slides(service, session, version)
+        request_translation(service, session, lecture)
         lecture.reviewed = approved
         if not base and number > 1:  # so that an approval given for the earlier slides is refused
             lecture.revision += 1

@@ -49,6 +49,8 @@ def run(service: Service, job: Job) -> None:
             from api.jobs.requests import answer_request as task
         elif job.kind == "suggest":
             from api.jobs.suggestions import suggest_places as task
+        elif job.kind == "translate":
+            from api.jobs.translation import translate_lecture as task
         else:
             from api.jobs.models import build_version as task
         task(service, job, item, ProgressWriter(service, job))

@@ -27,6 +27,7 @@ from api.service.recordings import EXPIRED
 from api.service.sources import settings_for
 from api.service.stored_models import model_path
 from api.service.terms import added_terms, unmodelled_terms
+from api.service.translation.translators import request_translation
 from recognizer.audio.playback import playable_type, write_playable
 from recognizer.audio.tracks import open_recording
 from recognizer.output.cues import make_cues
@@ -66,6 +67,7 @@ def transcribe_recording(service: Service, job: Job, item: str, report: Reporter
         recording.warnings = [for_users(service, warning) for warning in transcript.warnings]
         recording.playback, recording.media_type = playback, media_type
         _store(session, job, lecture, recording, transcript)
+        request_translation(service, session, lecture)
     service.store.remove(resume_item(job))
     if playback == recording.file and not screens:
         service.store.remove(item)

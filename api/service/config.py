@@ -18,6 +18,8 @@ class Config:
     settings: Settings = field(default_factory=Settings, repr=False)
     engines: tuple[str, ...] = ("moonshine",)
     draft: str = ""  # the SPEC of a recognizer whose result the engines correct
+    translators: tuple[str, ...] = ()  # the first that knows a pair of languages takes it
+    translate_to: tuple[str, ...] = ()
     device: str = "cpu"
     plan: Plan = field(default_factory=Plan)
     workers: int = 2  # adaptations and transcriptions at once, in each process that runs jobs

@@ -14,6 +14,7 @@ from api.service.access import User, find_lecture
 from api.service.core import Service
 from api.service.errors import Busy, Conflict, Invalid
 from api.service.schemas import LectureCreate, LectureDetails, LectureUpdate
+from api.service.translation.translators import request_translation
 from recognizer import drafts
 from recognizer.engines import kind_of
 from storage import jobs, lectures
@@ -63,6 +64,7 @@ def _update(service: Service, session: Session, user: User, lecture: Lecture, gi
         for job in jobs.of_lectures(session, [lecture.id], _WORK, jobs.OPEN if given.cancelled else ["cancelled"]):
             job.state = "cancelled" if given.cancelled else "queued"
             lifecycle.reflect(session, lecture, job)
+        request_translation(service, session, lecture, restart=True)
     _apply(service, session, user, lecture, given)
 
 
@@ -91,6 +93,8 @@ def _apply(service: Service, session: Session, user: User, lecture: Lecture, giv
         job.due_at = lifecycle.due_at(lecture, job.kind, job.created_at)
     if "local_only" in changed and lecture.local_only:
         _restart_off_the_web(service, session, lecture)
+    if changed & {"local_only", "language", "review_required"}:
+        request_translation(service, session, lecture, restart=True)
     if "published" in changed:
         lifecycle.note(session, lecture, user.name, "published the lecture" if lecture.published else "unpublished it")
     if "review_required" in changed:

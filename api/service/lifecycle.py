@@ -18,7 +18,7 @@ _RECORDING_STATES = {"running": "transcribing", "done": "ready"}
 def due_at(lecture: Lecture, kind: str, created_at: float) -> float:
     if kind == "transcribe":
         return created_at + _TRANSCRIPT_DUE
-    return created_at if kind in ("callback", "request", "suggest") else lecture.starts_at or created_at + _UNSCHEDULED
+    return (lecture.starts_at or created_at + _UNSCHEDULED) if kind in jobs.MODEL_KINDS else created_at
 
 
 def enqueue(session: Session, lecture: Lecture, kind: str, payload: dict[str, Any], author: str) -> Job:

@@ -19,6 +19,7 @@ from api.service.lines import line_of, line_text, recognized
 from api.service.schemas import LectureUpdate
 from api.service.stored_models import model_path
 from api.service.terms import added_terms
+from api.service.translation.translators import request_translation
 from recognizer.output.cues import SHORTEST, make_cues
 from recognizer.output.json_transcript import word_fields
 from recognizer.transcript import Transcript, Word
@@ -227,5 +228,6 @@ def _close(service: Service, session: Session, lecture: Lecture, row: LiveSessio
             lifecycle.reflect(session, lecture, job)
     elif has_lines(session, recording):
         search.index_transcript(session, recording)
+        request_translation(service, session, lecture)
     else:
         session.delete(recording)

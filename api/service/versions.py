@@ -2,6 +2,7 @@
 
 import time
 
+from sqlalchemy import update
 from sqlalchemy.orm import Session
 
 from api.service import decisions, lifecycle
@@ -11,9 +12,10 @@ from api.service.errors import Conflict, NotFound
 from api.service.lectures import require_live
 from api.service.schemas import VocabularyChange
 from api.service.stored_models import index_path
+from api.service.translation.translators import request_translation
 from api.service.word_index import WordIndex
 from storage import jobs, lectures
-from storage.tables import Job, Lecture, Version
+from storage.tables import GlossaryEntry, Job, Lecture, Version
 
 
 def needs_review(service: Service, lecture: Lecture) -> bool:
@@ -80,6 +82,8 @@ def approve(service: Service, user: User, lecture_id: str, revision: int | None)
         ):
             return lecture, waiting[-1]
         lecture.course_confirmed = True
+        session.execute(update(GlossaryEntry).filter_by(lecture_id=lecture.id).values(approved=True))
+        request_translation(service, session, lecture)
         if (
             waiting
             or decisions.digest(decisions.review_of(session, lecture, entries, version.language)) != version.inputs

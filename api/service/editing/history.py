@@ -13,12 +13,14 @@ from api.service.core import Service
 from api.service.errors import Conflict, NotFound
 from api.service.lines import line_text
 from api.service.recordings import find_transcribed
+from api.service.translation.translators import request_translation
 from storage import lectures
 from storage.tables import Edit, Lecture, Line, Recording
 
 _FIELDS = "start", "end", "words", "correction", "position", "speaker", "edited", "revision"
 _NAMES = "names"  # in an edit, beside the numbers of its lines
 _KEPT = 2000  # edits of one transcript
+_TYPING_SECONDS = 3  # without a further edit, after which translations are renewed
 
 Snapshot = dict[str, Any] | None  # of a line that may not exist
 
@@ -124,7 +126,10 @@ class Editing:
 def editing(service: Service, user: User, lecture_id: str, recording_id: str) -> Iterator[Editing]:
     with service.database.write() as session:
         lecture = find_lecture(session, user, lecture_id, lock=True)
-        yield Editing(session, lecture, find_transcribed(session, lecture, recording_id, final=True), user.name)
+        edit = Editing(session, lecture, find_transcribed(session, lecture, recording_id, final=True), user.name)
+        yield edit
+        if edit.revision:
+            request_translation(service, session, lecture, _TYPING_SECONDS)
     service.notify()
 
 
