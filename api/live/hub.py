@@ -3,8 +3,9 @@
 import asyncio
 import logging
 import math
+import time
 from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager, contextmanager, suppress
+from contextlib import ExitStack, asynccontextmanager, closing, contextmanager, suppress
 from functools import partial
 
 from sqlalchemy.exc import SQLAlchemyError
@@ -13,15 +14,18 @@ from starlette.concurrency import run_in_threadpool
 from api.live.connections import Connection
 from api.live.feeds import Feed
 from api.live.sessions import Session
+from api.live.translations import TranslatedFeed
 from api.live.workers import Workers
 from api.service import live
 from api.service.access import User, find_lecture, require_granted
 from api.service.core import Service
 from api.service.errors import Conflict, Full
+from recognizer.translation.base import Pair
 
 log = logging.getLogger("prelect.live")
 _BEFORE, _AFTER = 10 * 60, 5 * 60  # seconds around its start in which a lecture is expected
 _ROUND = 5
+_UNREAD = 120  # seconds for which a translation goes on without readers
 _MOST_READERS = 5000  # of one lecture
 
 
@@ -30,12 +34,13 @@ class Hub:
         self._service, self.workers = service, Workers(service.config.live_lectures)
         self._sessions: dict[str, Session] = {}  # by lecture
         self._feeds: dict[str, Feed] = {}  # by link
+        self._translations: dict[tuple[str, Pair], tuple[TranslatedFeed, ExitStack]] = {}  # by link
         self._lock = asyncio.Lock()
         self._running = False
 
     @property
     def readers(self) -> int:
-        return sum(feed.readers for feed in list(self._feeds.values()))
+        return sum(feed.readers for feed in list(self._feeds.values())) - len(self._translations)
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -49,9 +54,11 @@ class Hub:
                 task.cancel()
             await asyncio.wait(tasks)
             self.workers.dismiss(-math.inf)
+            self._close_unread(-math.inf)
 
     async def _load_ahead(self) -> None:
         while True:
+            self._close_unread(_UNREAD)
             try:
                 coming = await run_in_threadpool(live.coming, self._service, _BEFORE, _AFTER)
                 async with self._lock:
@@ -130,6 +137,28 @@ class Hub:
             feed.readers -= 1
             if not feed.readers:
                 self._feeds.pop(token).close()
+
+    @contextmanager
+    def translation(self, token: str, pair: Pair) -> Iterator[TranslatedFeed]:
+        """Its readers count as the original's. It outlasts the last of them a while, in case they come back."""
+        with self.feed(token):
+            if (token, pair) not in self._translations:
+                original = (stack := ExitStack()).enter_context(self.feed(token))
+                feed = stack.enter_context(closing(TranslatedFeed(self._service, original, token[:20], pair)))
+                self._translations[token, pair] = feed, stack
+            feed = self._translations[token, pair][0]
+            feed.readers += 1
+            try:
+                yield feed
+            finally:
+                feed.readers -= 1
+                feed.left_at = time.monotonic()
+
+    def _close_unread(self, seconds: float) -> None:
+        for key, (feed, stack) in list(self._translations.items()):
+            if not feed.readers and time.monotonic() > feed.left_at + seconds:
+                del self._translations[key]
+                stack.close()
 
 
 def _goes_on(session: Session, keep: bool, resume: str | None, shared: bool) -> bool:
