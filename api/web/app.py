@@ -12,13 +12,32 @@ from api.service.core import Service
 from api.web import problems, sockets
 from api.web.metrics import Metrics
 from api.web.middleware import Envelope
-from api.web.pages import dashboard, documents, editor, entrance, lecture, live, lti, review, study
+from api.web.pages import dashboard, documents, editor, entrance, glossary, lecture, live, lti, review, study
+from api.web.pages import translations as translation_pages
 from api.web.pages.rendering import compile_templates
 from api.web.rate_limits import RateLimits
 from api.web.revocation import Revocation
-from api.web.routes import exports, lectures, monitoring, openai, recordings, search, timetable, vocabulary
+from api.web.routes import (
+    exports,
+    lectures,
+    monitoring,
+    openai,
+    recordings,
+    search,
+    timetable,
+    translations,
+    vocabulary,
+)
 
-API_ROUTERS = lectures.router, vocabulary.router, recordings.router, search.router, exports.router, timetable.router
+API_ROUTERS = (
+    lectures.router,
+    vocabulary.router,
+    recordings.router,
+    translations.router,
+    search.router,
+    exports.router,
+    timetable.router,
+)
 OTHER_ROUTERS = (
     monitoring.router,
     entrance.router,
@@ -26,6 +45,8 @@ OTHER_ROUTERS = (
     lecture.router,
     review.router,
     documents.router,
+    glossary.router,
+    translation_pages.router,
     live.router,
     editor.router,
     study.router,

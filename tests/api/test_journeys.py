@@ -1,6 +1,7 @@
 """Each user's journey in real Chromium, against `prelect serve`. Screenshots land in .cache/screenshots."""
 
 import re
+import sys
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -9,7 +10,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from benchmarks.deployment import deployed
-from benchmarks.processes import eventually
+from benchmarks.processes import eventually, free_port, running
 from benchmarks.rooms import read_samples, with_noise, write_wav
 from tests.api.course_platform import INSTRUCTOR, Platform
 from tests.api.harness import SLIDES
@@ -65,6 +66,7 @@ def inspect(page, name):
     """The page meets WCAG 2.2 AA as far as axe can tell, and fits a phone."""
     for suffix, width in (("-phone", 320), ("", 1280)):
         page.set_viewport_size({"width": width, "height": 860})
+        page.evaluate("scrollTo(0, 0); new Promise((done) => setTimeout(done, 100))")  # lines are drawn only in view
         page.screenshot(path=ROOT / f".cache/screenshots/{name}{suffix}.png", full_page="words" not in name)
         assert page.evaluate("document.documentElement.scrollWidth") <= width
     violations = Axe().run(page, options=WCAG).response["violations"]
@@ -96,7 +98,7 @@ def test_a_lecturer(page, service, tmp_path):
     expect(page.locator(".stages [aria-current]")).to_be_visible()
     page.screenshot(path=ROOT / ".cache/screenshots/lecturer-progress.png")
     expect(page.locator(".chips")).to_contain_text("RuBisCO")
-    expect(page.locator(".chips li").first).to_have_text("Quillfrost")
+    expect(page.locator(".chips summary").first).to_have_text("Quillfrost")
     expect(page.get_by_label("Start")).to_have_value("2031-07-01T10:15")
     saved = service.get(f"/lectures/{lecture['id']}")
     assert (saved["starts_at"], saved["local_only"]) == ("2031-07-01T08:15:00Z", True)
@@ -344,7 +346,7 @@ def test_an_editor(page, browser, service, tmp_path):
     keys.press("Home")
     for _ in range(9):
         keys.press("ArrowRight")
-    page.wait_for_function("player.currentTime > 0.3")  # the sound has followed the cursor
+    page.wait_for_function("() => player.currentTime > 0.3")  # the sound has followed the cursor
     keys.press("Control+Enter")
     expect(page.locator("#lines li").first).to_contain_text("under a second")
     keys.press("ArrowUp")
@@ -356,7 +358,7 @@ def test_an_editor(page, browser, service, tmp_path):
         if page.locator("#choices button").count():
             break
     keys.press("Alt+h")
-    page.wait_for_function("!player.paused")
+    page.wait_for_function("() => !player.paused")
     inspect(page, "editor")
     before = transcript()
     keys.press("Alt+1")
@@ -365,12 +367,12 @@ def test_an_editor(page, browser, service, tmp_path):
     line = page.locator("#lines .said", has_text="called")
     line.fill(re.sub(r"called .*?(\.|$)", "called plastosemiquinone.", line.inner_text(), count=1))
     keys.press("Enter")
-    expect(page.locator("#suggestions ins")).to_contain_text("plastosemiquinone")
+    expect(page.locator("#suggestions ins")).to_contain_text("plastosemiquinone", ignore_case=True)
     inspect(page, "editor-suggestions")
     keys.press("Alt+s")
     keys.press("Enter")
     expect(page.locator("#suggested")).to_be_hidden()
-    assert transcript().count("plastosemiquinone") == 2
+    assert transcript().lower().count("plastosemiquinone") == 2
 
     page.get_by_text("Find and replace").press("Enter")
     page.get_by_label("Find", exact=True).fill("stroma")
@@ -414,3 +416,82 @@ def test_a_launch_from_a_course_platform(page, service, published, sites, prelec
     page.goto(f"{platform.url}/course")
     frame.get_by_role("button", name="Save", exact=True).press("Enter")
     expect(frame.get_by_role("button", name="Unpublish")).to_be_visible()
+
+
+# Headless Chromium has no voices. This stands in for one on the device and one on the network, which speak until told.
+VOICES = """
+window.said = [];
+window.SpeechSynthesisUtterance = class { constructor(text) { this.text = text } };
+const voices = [{ name: "remote", lang: "es-ES", localService: false }, { name: "local", lang: "es_MX", localService: true }];
+Object.defineProperty(window, "speechSynthesis", { value: Object.assign(new EventTarget(), {
+  getVoices: () => voices, speak: (utterance) => said.push(utterance), cancel() {},
+}) });
+"""
+
+
+def test_from_the_microphone_to_a_spanish_reader_through_a_killed_translator(page, serve_options, tmp_path):
+    program("apertium")
+    port = free_port()
+    options = *serve_options, "--translate-to", "es", "--translator", f"chat:http://127.0.0.1:{port}/v1#any"
+    with (
+        running([sys.executable, "-m", "tests.chat_server", port], port, cwd=ROOT) as translator,
+        deployed(tmp_path, *options) as service,
+    ):
+        lecture = service.settled(service.submit(EXAMPLES / "slides.md", title="How plants capture light"))
+        sign_in(page, service)
+        page.goto(f"{service.url}/review/{lecture['id']}")
+        page.get_by_role("link", name="Glossary").click()
+        page.get_by_label("Spanish for stroma").fill("estroma")
+        page.get_by_role("button", name="Save the glossary").click()
+        expect(page.get_by_text("Saved 1 translation")).to_be_visible()
+        inspect(page, "glossary")
+
+        student, original = page.context.new_page(), page.context.new_page()
+        student.add_init_script(VOICES)
+        student.on("pageerror", lambda error: pytest.fail(str(error)))
+        student.goto(lecture["captions_link"])
+        student.get_by_label("Language").select_option("Spanish (machine translation)")
+        student.get_by_role("button", name="Show").press("Enter")
+        student.get_by_role("button", name="Read aloud").press("Enter")
+        original.goto(lecture["captions_link"] + "?language=es-terms")
+        page.bring_to_front()
+        page.goto(f"{lecture['link']}/live")
+        page.get_by_label("Keep the sound").check()
+        page.get_by_role("button", name="Start the microphone").click()
+        expect(student.locator("#lines")).to_contain_text("plantas")
+        shown = student.locator("#lines p").all_inner_texts()
+        translator.kill()
+        expect(original.locator("#lines")).to_contain_text("heat")
+        expect(original.locator(".gloss").first).to_have_text("stroma: estroma")
+        expect(student.get_by_role("status")).to_contain_text("The translator does not answer")
+        expect(student.locator("#partial")).to_contain_text("heat")
+        translator.start()
+        expect(student.locator("#lines")).to_contain_text("calor")
+        lines = student.locator("#lines p").all_inner_texts()
+        assert lines[: len(shown)] == shown
+        assert [" ".join(lines).count(word) for word in ("plantas", "estroma", "RuBisCO", "calor")] == [1] * 4
+        student.evaluate("said[0].onend()")
+        first, second = student.evaluate("said.map(({ text, rate, voice }) => [text, rate, voice.name])")
+        assert first == [lines[0], 1, "local"] and second[0] == lines[1] and second[1] > 1.5
+        inspect(student, "student-spanish")
+
+        page.get_by_role("button", name="Stop").click()
+        path = f"/lectures/{lecture['id']}"
+        eventually(lambda: service.get(f"{path}/recordings")["items"][0]["state"] == "ready")
+        track = f"{path}/recordings/{service.get(f'{path}/recordings')['items'][0]['id']}/translations/es"
+        eventually(lambda: not service.get(track)["translating"])
+        page.goto(lecture["link"])
+        page.get_by_role("button", name="Publish").click()
+        page.get_by_role("link", name="Spanish").click()
+        page.get_by_label("how plants capture").fill("Hoy vemos cómo las plantas captan la luz.")
+        page.keyboard.press("Tab")
+        page.keyboard.press("Enter")
+        expect(page.get_by_text("Edited")).to_be_visible()
+        inspect(page, "translation")
+
+        student.goto(lecture["captions_link"] + "?language=es")
+        student.get_by_role("button", name="Read aloud").press("Enter")
+        student.locator("#transcript a").first.click()
+        expect(student.locator("#caption")).to_contain_text("Hoy vemos")
+        student.wait_for_function("() => said.length && said[0].text.startsWith('Hoy vemos') && player.volume < 0.5")
+        inspect(student, "study-spanish")

@@ -57,6 +57,8 @@ LAST = [
 
 def place(entry):
     method, route = entry
+    if route.endswith("{sentence}"):  # before any correction changes it
+        return -2, True
     late = [number for number, end in enumerate(LAST) if route.endswith(end)] if method != "GET" else []
     return (-1 if method == "PATCH" else max(late, default=-1)), method != "GET"
 
@@ -64,7 +66,10 @@ def place(entry):
 def body(method, route, lecture, csrf, sound):
     fields = {"csrf": csrf, "revision": 0, "text": "x", "sure": "1", "terms": "" if "review" in route else "xylem"}
     fields |= {"remove": "stroma", "command": '{"do": "name", "speaker": 1, "name": "Guest"}'}
-    files = {"/slides": SLIDES, "/recordings": sound, ".csv": b"word,action\n", "/timetable": b"title,start\n"}
+    files = {"/slides": SLIDES, "/recordings": sound, "glossary.csv": b"term,es\n", ".csv": b"word,action\n"}
+    files["/timetable"] = b"title,start\n"
+    if route.endswith("{sentence}"):  # it changes nothing, so that the key holds
+        fields["text"] = ""
     if method in ("GET", "DELETE"):
         return {"params": {"v1/model": {"name": lecture["id"]}, "1/search": {"q": "light"}}.get(route[-8:])}
     if route.endswith("/transcriptions"):
@@ -74,13 +79,14 @@ def body(method, route, lecture, csrf, sound):
     if not route.startswith("/api/"):
         return {"data": fields}
     given = {"{number}": {"revision": 0, "text": "x"}, "/vocabulary": {"revision": 0}, "/lectures": {"title": "x"}}
+    given |= {"/glossary": {"revision": 0, "languages": {}}, "{sentence}": {"text": "", "seen": ""}}
     given["/replace"] = {"find": "a", "with": "b"}
     return {"json": next((json for end, json in given.items() if route.endswith(end)), {})}
 
 
 @pytest.mark.parametrize("role", sorted(EVERYONE))
 def test_every_route_with_every_role(start, backup, role, monkeypatch, tmp_path):
-    service = start(backup=backup, **SSO)
+    service = start(backup=backup, translators=("chat:http://127.0.0.1:9#unused",), translate_to=("es",), **SSO)
     replaced = service.api.patch(
         service.lecture, json={"lecturer": "Own", "published": True, "downloads": ["captions"]}
     ).json()["link"]
@@ -98,7 +104,9 @@ def test_every_route_with_every_role(start, backup, role, monkeypatch, tmp_path)
     values = {"lecture_id": lecture["id"], "number": 1, "kind": "vtt", "deed": "reinstate", "secret": "wrong"}
     values["recording_id"] = service.get(f"{service.lecture}/recordings")["items"][0]["id"]
     values |= {"name": "azure", "token": links["student"], "key": lecture["id"] + links.get(role, "")[20:]}
-    values |= {"source": "slides", "place": 0}
+    values |= {"source": "slides", "place": 0, "language": "es"}
+    track = service.get(f"{service.lecture}/recordings/{values['recording_id']}/translations/es")
+    values["sentence"] = track["items"][-1]["key"]
     monkeypatch.setattr(Display, "jpeg", lambda *_: b"the example's slides cannot be drawn")
     service.api.post(f"{service.lecture}/recordings", files={"file": ("junk", b"for a retry")})
     service.work()

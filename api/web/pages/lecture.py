@@ -7,6 +7,7 @@ from fastapi.responses import FileResponse
 from starlette.concurrency import run_in_threadpool
 
 from adaptation.exports import FORMATS
+from adaptation.text.languages import language_name
 from api.service import engines, lectures, publishing, recordings, terms, transcripts, versions
 from api.service.access import find_lecture
 from api.service.editing import text
@@ -14,14 +15,14 @@ from api.service.editing.history import editing
 from api.service.errors import Invalid, NotFound
 from api.service.lines import recognized
 from api.service.schemas import Correction, LectureUpdate, WordChange
+from api.service.translation.translators import translated_pairs
 from api.web import uploads
-from api.web.downloads import text_download
 from api.web.forms import Fields, require_same_site, require_token
 from api.web.identity import App, LectureVisitor
 from api.web.pages.details_form import edit_of
 from api.web.pages.rendering import redirect, render
 from api.web.routes.exports import ExportName, export_model
-from api.web.routes.recordings import accept_recording
+from api.web.routes.recordings import accept_recording, read_transcript
 from api.web.views import Number, lecture_views, recording_views
 from storage import lectures as stored
 from storage.tables import Recording
@@ -58,6 +59,7 @@ def lecture_page(
             no_engine="" if engines.engines_for(service, lecture, language) else engines.no_engine(language),
             config=service.config,
             exports=FORMATS,
+            translations={code: language_name(code) for code in translated_pairs(service, session, lecture)},
         )
 
 
@@ -139,14 +141,14 @@ def media(service: App, user: LectureVisitor, key: str, recording_id: str) -> Re
 
 @router.get("/recordings/{recording_id}/captions.{kind}")
 def captions(
-    service: App, user: LectureVisitor, key: str, recording_id: str, kind: Literal["vtt", "srt", "txt"]
+    service: App,
+    user: LectureVisitor,
+    key: str,
+    recording_id: str,
+    kind: Literal["vtt", "srt", "txt"],
+    language: str = "",
 ) -> Response:
-    with service.database.read() as session:
-        lecture = find_lecture(session, user, key[:20])
-        lines = stored.lines(session, recording := recordings.find_transcribed(session, lecture, recording_id))
-    return text_download(
-        transcripts.captions(recording, lines, kind), lecture.title, kind, transcripts.MEDIA_TYPES[kind]
-    )
+    return read_transcript(service, user, key[:20], kind, recording_id, language)
 
 
 @router.post("/recordings/{recording_id}/lines/{number}")

@@ -11,6 +11,7 @@ from starlette.concurrency import run_in_threadpool
 from api.service import live, publishing, readers
 from api.service.access import find_lecture
 from api.service.engines import language_of, no_engine
+from api.service.translation.choices import choices_of
 from api.web.forms import Fields, terms_in
 from api.web.identity import App, LectureVisitor, Reader
 from api.web.pages.rendering import redirect, render
@@ -69,6 +70,10 @@ def captions(
             return study_page(request, service, session, lecture, token, recording, slide)
         edition, lines = state.edition, readers.caption_texts(session, lecture.id, 0, _MOST_LINES)
         language = language_of(session, lecture) or "en"
+        choices = choices_of(service, session, lecture)
+    choice = choices.get(request.query_params.get("language", ""))
+    if choice and not choice.terms_only:
+        edition, lines, language = "", [], choice.pair.target
     shown: dict[str, Any] = {
         "title": lecture.title,
         "token": token,
@@ -78,6 +83,10 @@ def captions(
         "published": published[-1].id if published else "",
         "over": bool(lecture.starts_at and lecture.starts_at < time.time() - _OVER),
         "lines": lines,
+        "choices": choices,
+        "choice": choice,
+        "glosses": choice.forms if choice and choice.terms_only else {},
+        "kept": {"hall": 1} if hall else {"live": 1},
     }
     return render(request, "captions.html", **shown)
 

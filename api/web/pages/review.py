@@ -30,6 +30,7 @@ _CSV_MEGABYTES = 30
 def render_review(request: Request, name: str, overview: Overview, **context: Any) -> Response:
     saved = request.query_params.get("saved", "")
     lecture = lecture_view(request, overview.lecture)
+    context["translated"] = bool(request.app.state.service.config.translate_to)
     return render(
         request, name, overview=overview, lecture=lecture, saved=saved if saved.isdecimal() else "", **context
     )

@@ -1,5 +1,6 @@
 """What the students' link shows once a lecture is published: its recording, and its course."""
 
+from bisect import bisect_right
 from functools import partial
 from typing import Annotated, Any, Literal
 
@@ -13,12 +14,14 @@ from api.service.core import Service
 from api.service.errors import Forbidden, NotFound
 from api.service.lines import line_text
 from api.service.schemas import MaybeEmpty
+from api.service.translation import tracks
+from api.service.translation.choices import Choice, choices_of
 from api.web.downloads import disposition, text_download
 from api.web.identity import App, Reader
 from api.web.pages.rendering import render
 from api.web.routes.search import SearchOffset
 from storage import lectures
-from storage.tables import Lecture, Recording
+from storage.tables import Lecture, Line, Recording
 
 router = APIRouter(prefix="/c/{token}")
 Place = Annotated[int, Path(ge=0, le=10**6)]
@@ -37,20 +40,55 @@ def study_page(
         outline.outline_of(service, recording, version, lines),
     )
     known = [*lecture.terms, *(terms.shown_terms(service, session, lecture, version) if version else ())]
+    choices, name = choices_of(service, session, lecture), request.query_params.get("language", "")
     return render(
         request,
         "study.html",
+        choices=choices,
+        chosen=name,
+        choice=choices.get(name),
+        kept={"recording": recording.id},
+        **_transcript(session, recording, lines, choices.get(name)),
         token=token,
         lecture=lecture,
         recording=recording,
         recordings=publishing.published_recordings(session, lecture),
         language=language,
-        lines=[(line.number, line.start, line.end, line_text(line)) for line in lines],
-        speakers=transcripts.new_speakers(recording, lines),
         outline=shown,
         opening=next((own for own, each in enumerate(shown.slides) if each.place == slide - 1), None),
         glossary=outline.glossary(known, shown, lines, language),
     )
+
+
+def _transcript(session: Session, recording: Recording, lines: list[Line], choice: Choice | None) -> dict[str, Any]:
+    """Its captions and speakers, what is noted under each caption, and the sentences that can be read aloud."""
+    if not choice or choice.terms_only:
+        return {
+            "lines": [(line.number, line.start, line.end, line_text(line)) for line in lines],
+            "speakers": transcripts.new_speakers(recording, lines),
+            "glosses": {line.number: choice.glosses(line_text(line)) for line in lines} if choice else {},
+            "sentences": [],
+        }
+    track = tracks.track_of(session, recording, choice.pair)
+    captions = tracks.lines_of(recording, track, choice.pair)
+    starts, glosses = [line.start for line in captions], dict[int, list[str]]()
+    for each in (each for each in track if each.missed):
+        number = captions[max(bisect_right(starts, each.original.start) - 1, 0)].number
+        glosses.setdefault(number, []).append(f"Should have: {', '.join(each.missed)}")
+    return {
+        "lines": [(line.number, line.start, line.end, line_text(line)) for line in captions],
+        "speakers": transcripts.new_speakers(recording, captions),
+        "glosses": glosses,
+        "sentences": [(each.original.start, each.text) for each in track],
+        "unfinished": any(each.state in ("waiting", "failed") for each in track),
+    }
+
+
+def _captions(service: Service, lecture: Lecture, recording: Recording, kind: str, language: str) -> str:
+    with service.database.read() as session:
+        if language:
+            return tracks.captions(session, recording, tracks.find_pair(service, session, lecture, language), kind)
+        return transcripts.captions(recording, lectures.lines(session, recording), kind)
 
 
 @router.get("/course")
@@ -94,22 +132,20 @@ def media(request: Request, service: App, _: Reader, token: str, recording_id: s
 
 
 @router.get("/recordings/{recording_id}/track")
-def caption_track(service: App, _: Reader, token: str, recording_id: str) -> Response:
+def caption_track(service: App, _: Reader, token: str, recording_id: str, language: str = "") -> Response:
     """For the player."""
-    recording = _published(service, token, recording_id)[1]
-    with service.database.read() as session:
-        return Response(
-            transcripts.captions(recording, lectures.lines(session, recording), "vtt"), media_type="text/vtt"
-        )
+    lecture, recording = _published(service, token, recording_id)
+    return Response(_captions(service, lecture, recording, "vtt", language), media_type="text/vtt")
 
 
 @router.get("/recordings/{recording_id}/captions.{kind}")
-def captions(service: App, _: Reader, token: str, recording_id: str, kind: Literal["vtt", "srt", "txt"]) -> Response:
+def captions(
+    service: App, _: Reader, token: str, recording_id: str, kind: Literal["vtt", "srt", "txt"], language: str = ""
+) -> Response:
     lecture, recording = _published(service, token, recording_id)
     _require_download(lecture, "captions")
-    with service.database.read() as session:
-        text = transcripts.captions(recording, lectures.lines(session, recording), kind)
-    return text_download(text, lecture.title, kind, transcripts.MEDIA_TYPES[kind])
+    text = _captions(service, lecture, recording, kind, language)
+    return text_download(text, f"{lecture.title} {language}".strip(), kind, transcripts.MEDIA_TYPES[kind])
 
 
 @router.get("/recordings/{recording_id}/{source}/{place}")

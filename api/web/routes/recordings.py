@@ -13,6 +13,7 @@ from api.service.editing import text
 from api.service.editing.history import editing
 from api.service.lines import line_text, recognized, speaker_of
 from api.service.schemas import Correction, Replacement
+from api.service.translation import tracks
 from api.web import uploads
 from api.web.downloads import text_download
 from api.web.identity import App, KeyHolder
@@ -92,15 +93,24 @@ def delete_recording(service: App, user: KeyHolder, lecture_id: str, recording_i
 
 @router.get("/lectures/{lecture_id}/transcript", response_class=Response, responses=_FORMATS)
 def read_transcript(
-    service: App, user: KeyHolder, lecture_id: str, kind: Format = "vtt", recording: str | None = None
+    service: App,
+    user: KeyHolder,
+    lecture_id: str,
+    kind: Format = "vtt",
+    recording: str | None = None,
+    language: str = "",
 ) -> Response:
     """Of the latest recording, or the one named, with its corrections. It answers 409 until it is ready.
 
-    A recording that failed, or had no speech, does not hide an earlier transcript.
+    A recording that failed, or had no speech, does not hide an earlier transcript. With `language`, it is the
+    translation, in which a sentence that is not translated yet stands in the original.
     """
     with service.database.read() as session:
         lecture = find_lecture(session, user, lecture_id)
         chosen = recordings.find_transcribed(session, lecture, recording)
+        if language:
+            translation = tracks.captions(session, chosen, tracks.find_pair(service, session, lecture, language), kind)
+            return text_download(translation, f"{lecture.title} {language}", kind, transcripts.MEDIA_TYPES[kind])
         lines = lectures.lines(session, chosen)
     if kind == "json":
         return JSONResponse(

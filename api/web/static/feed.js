@@ -7,9 +7,10 @@ export const soon = (action) => setTimeout(action, 500 + 1500 * Math.random());
 
 export const atEnd = (feed) => feed.scrollHeight - feed.scrollTop - feed.clientHeight < 60;
 
-export function followCaptions(feed, showState) {
+// `onLines` gets the elements of new lines, and whether they have only just been said.
+export function followCaptions(feed, showState, onLines = () => {}) {
   const [lines, partial] = feed.children;
-  const socket = new WebSocket(socketAddress(feed.dataset.address, { edition: feed.dataset.edition, count: lines.childElementCount }));
+  const socket = new WebSocket(socketAddress(feed.dataset.address, { edition: feed.dataset.edition, count: lines.childElementCount, language: feed.dataset.language }));
   socket.onmessage = ({ data }) => {
     const message = JSON.parse(data);
     if (message.type === "error") return showState(message.detail);
@@ -17,16 +18,19 @@ export function followCaptions(feed, showState) {
     const place = feed.scrollTop;
     lines.ariaLive = message.lines.length > 10 ? "off" : "polite"; // a screen reader must not read out a whole hour
     while (lines.childElementCount > message.first) lines.lastElementChild.remove();
-    lines.append(...message.lines.map((textContent) => Object.assign(document.createElement("p"), { textContent })));
+    const fresh = message.lines.map((textContent) => Object.assign(document.createElement("p"), { textContent }));
+    lines.append(...fresh);
+    onLines(fresh, message.edition === feed.dataset.edition);
     partial.textContent = message.partial;
     feed.dataset.edition = message.edition;
     feed.scrollTop = following ? feed.scrollHeight : place;
     const idle = "over" in feed.dataset ? "The lecture is over. Its recording appears here once it is published" : "Waiting for the lecture to start";
+    if (message.translator_down) return showState("The translator does not answer, so the grey text is the original");
     showState(message.live ? "Live" : lines.childElementCount ? "The microphone is off" : idle);
   };
   socket.onclose = ({ code }) => {
     if (code === 4404) return;
     showState("Reconnecting…");
-    soon(() => followCaptions(feed, showState));
+    soon(() => followCaptions(feed, showState, onLines));
   };
 }

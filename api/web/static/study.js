@@ -1,5 +1,6 @@
 // The students' page: the transcript, the slide and the chapter follow the player, and every time is a link into it.
 
+import { readAloud } from "./aloud.js";
 import { copy } from "./page.js";
 import { element, indexAt, markCurrent, reveal } from "./timed.js";
 
@@ -16,6 +17,21 @@ let [now, scrolledAt, timedSlide] = [0, -Infinity, undefined];
 
 function showSlide(place) {
   slides.forEach((slide, own) => (slide.hidden = own !== place));
+}
+
+const sentences = JSON.parse(byId("sentences").textContent); // of a translation: each one's start and text
+const QUIET = 0.15; // the recording's volume under the voice
+let lastSaid;
+const voice = readAloud(player && byId("aloud"), (on) => {
+  player.volume = on ? QUIET : 1;
+  lastSaid = undefined;
+});
+
+function speak(time) {
+  const place = indexAt(sentences, time, ([start]) => start);
+  if (player.paused || place === lastSaid) return;
+  for (const [, text] of sentences.slice(Math.max(0, lastSaid === undefined ? place : lastSaid + 1), place + 1)) voice.say(text, player.playbackRate);
+  lastSaid = place;
 }
 
 function follow(time) {
@@ -102,9 +118,18 @@ find.onsubmit = (event) => {
 };
 byId("share").onclick = ({ target }) => copy(`${location.origin}${location.pathname}${study.dataset.moment}${now.toFixed(1)}`, target);
 if (player) {
-  player.ontimeupdate = () => follow(player.currentTime);
+  player.ontimeupdate = () => {
+    follow(player.currentTime);
+    speak(player.currentTime);
+  };
+  player.onseeking = player.onpause = () => {
+    if (!player.ended) voice.stop();
+    lastSaid = undefined;
+  };
   byId("speed").onchange = ({ target }) => (player.playbackRate = +target.value);
 }
+
+byId("languages")?.addEventListener("formdata", ({ formData }) => formData.set("t", now.toFixed(1)));
 
 const asked = new URLSearchParams(location.search);
 const opening = slides.findIndex((slide) => !slide.hidden);
