@@ -23,6 +23,7 @@ from benchmarks import (
     suggestions,
     talks,
     terms,
+    translation,
     tuning,
     videos,
 )
@@ -83,6 +84,8 @@ PARTS = {
         after_lecture.searching,
         after_lecture.long_transcript,
         after_lecture.stored_size,
+        translation.translation,
+        translation.live_translation,
     )
 }
 

@@ -178,7 +178,7 @@ def long_transcript(bench: Bench) -> Figures:
 
 
 def stored_size(bench: Bench) -> Figures:
-    """A version as the service stores it, for the lectures with the least, the median and the most text."""
+    """A version as the service stores it, for the lecture with the most text."""
     models = sorted(
         (LectureModel(bench.model(lecture)) for lecture in bench.lectures),
         key=lambda model: model.manifest["counts"]["corpus_words"],
@@ -188,7 +188,7 @@ def stored_size(bench: Bench) -> Figures:
     def megabytes() -> float:
         return sum(path.stat().st_size for path in folder.rglob("*")) / 1e6
 
-    for model in (models[0], models[len(models) // 2], models[-1]):
+    for model in models[-1:]:
         shutil.rmtree(folder, ignore_errors=True)
         shutil.copytree(model.folder, folder / "model")
         index_version(model, folder / INDEX, None)

@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 from websockets.asyncio.client import connect
 
+from adaptation.model.folder import LectureModel
 from api.live.client import LiveClient
 from api.service.config import Config
 from api.service.core import Service
@@ -28,24 +29,27 @@ from recognizer.audio.media import Recording
 from recognizer.lattice.graph import bare
 from storage.tables import Lecture, Version
 
-_PIECES_A_MINUTE = 600
+PIECES_A_MINUTE = 600
 _READERS = 300
 _LATEST = 3.0  # seconds until 95% of the words are shown, for a machine to hold that many lectures
 _LOADING = 6  # seconds that each recognizer gets, as it would before a lecture
 
 
 @contextmanager
-def _serving(bench: Bench, name: str, talks: Sequence[Path]) -> Iterator[tuple[Deployment, list[Figures]]]:
+def serving(
+    bench: Bench, name: str, talks: Sequence[Path], *options: object
+) -> Iterator[tuple[Deployment, list[Figures]]]:
     """A lecture for each talk, with the talk's model put in place and loaded."""
     shutil.rmtree(folder := bench.work / name, ignore_errors=True)
     folder.mkdir()
-    with deployed(folder, "--source", "none", "--live-lectures", len(talks)) as server:
+    with deployed(folder, "--source", "none", "--live-lectures", len(talks), *options) as server:
         service = Service(Config(data=server.data))
         lectures = [server.api.post("/lectures", json={"title": talk.name}).json() for talk in talks]
         for number, (talk, lecture) in enumerate(zip(talks, lectures, strict=True)):
             item = service.store.new_item(lecture["id"])
             (service.store.path(item) / "model").symlink_to(bench.model(talk))
-            blank = {"origin": "slides", "author": "", "decisions": [], "inputs": "", "summary": {}}
+            terms = [term.display for term in LectureModel(bench.model(talk)).terms[:60]]
+            blank = {"origin": "slides", "author": "", "decisions": [], "inputs": "", "summary": {"terms": terms}}
             with service.database.write() as session:
                 session.add(
                     Version(lecture_id=lecture["id"], number=1, job_id=number, folder=item, language="en", **blank)
@@ -56,7 +60,7 @@ def _serving(bench: Bench, name: str, talks: Sequence[Path]) -> Iterator[tuple[D
         yield server, lectures
 
 
-def _speak(lecture: Figures, pieces: Iterable[bytes]) -> tuple[str, list[list[float]], float]:
+def speak(lecture: Figures, pieces: Iterable[bytes]) -> tuple[str, list[list[float]], float]:
     """In real time. Gives the settled text, each word's delays, and the share of segments whose beam was narrowed.
 
     The delays are until a word first stands in its place, and until the very word that settles does.
@@ -87,7 +91,7 @@ def _speak(lecture: Figures, pieces: Iterable[bytes]) -> tuple[str, list[list[fl
     return " ".join(texts), delays, float(np.mean(hurried))
 
 
-def _delays(results: Sequence[tuple[str, list[list[float]], float]]) -> Figures:
+def word_delays(results: Sequence[tuple[str, list[list[float]], float]]) -> Figures:
     shown, final = np.percentile([delay for _, delays, _ in results for delay in delays], [50, 95], axis=0).T.tolist()
     hurried = 100 * float(np.mean([row[2] for row in results]))
     return {"shown_median_and_95th": shown, "final_median_and_95th": final, "hurried_percent": hurried}
@@ -98,16 +102,16 @@ def latency(bench: Bench) -> Figures:
     longest, *others = (list(from_recording(Recording(audio_of(talk)))) for talk in bench.long_talks)
     parts = [longest[: len(longest) // 2], longest[len(longest) // 2 :], *others]
     with (
-        _serving(bench, "latency", [bench.long_talks[0], *bench.long_talks]) as (server, lectures),
+        serving(bench, "latency", [bench.long_talks[0], *bench.long_talks]) as (server, lectures),
         _Audience(server, lectures[0]) as audience,
         ThreadPoolExecutor(len(lectures)) as pool,
     ):
-        results = list(pool.map(_speak, lectures, parts))
+        results = list(pool.map(speak, lectures, parts))
     first, second, *texts = (text for text, *_ in results)
     outputs = {talk: bench.work / f"{talk.name}.live.txt" for talk in bench.long_talks}
     for out, text in zip(outputs.values(), [f"{first} {second}", *texts], strict=True):
         out.write_text(text)
-    return _delays(results) | pooled(bench, outputs) | audience.figures
+    return word_delays(results) | pooled(bench, outputs) | audience.figures
 
 
 def capacity(bench: Bench) -> Figures:
@@ -115,9 +119,9 @@ def capacity(bench: Bench) -> Figures:
     talk, figures = bench.long_talks[0], {}
     pieces = list(from_recording(Recording(audio_of(talk))))
     for count in range(3, 13):
-        with _serving(bench, "capacity", [talk] * count) as (_, lectures), ThreadPoolExecutor(count) as pool:
-            parts = [pieces[1000 * number : 1000 * number + _PIECES_A_MINUTE] for number in range(count)]
-            figures[f"{count} lectures"] = delays = _delays(list(pool.map(_speak, lectures, parts)))
+        with serving(bench, "capacity", [talk] * count) as (_, lectures), ThreadPoolExecutor(count) as pool:
+            parts = [pieces[1000 * number : 1000 * number + PIECES_A_MINUTE] for number in range(count)]
+            figures[f"{count} lectures"] = delays = word_delays(list(pool.map(speak, lectures, parts)))
         if delays["shown_median_and_95th"][1] > _LATEST:
             break
     return figures
@@ -177,7 +181,7 @@ def readers(bench: Bench) -> Figures:
     talks = cycle(chain.from_iterable(from_recording(Recording(audio_of(talk))) for talk in bench.long_talks))
     memory: dict[int, list[float]] = {}
     with (
-        _serving(bench, "readers", bench.long_talks[:1]) as (server, (lecture,)),
+        serving(bench, "readers", bench.long_talks[:1]) as (server, (lecture,)),
         _Audience(server, lecture) as audience,
     ):
 
@@ -185,5 +189,5 @@ def readers(bench: Bench) -> Figures:
             if (minute := message.get("settled", 0) // (60 * 16_000)) in (10, 30, 60, 88) and minute not in memory:
                 memory[minute] = _megabytes(server.daemons["server"].process.pid)
 
-        LiveClient(lecture["link"], None, False, watch).run(islice(talks, 90 * _PIECES_A_MINUTE))
+        LiveClient(lecture["link"], None, False, watch).run(islice(talks, 90 * PIECES_A_MINUTE))
     return audience.figures | {"megabytes_of_server_and_recognizer": memory}

@@ -140,7 +140,7 @@ def fitted(results: Sequence[Outcome]) -> Floats:
     return np.asarray(regression.coef_[0])
 
 
-def _transcript(bench: Bench, talk: Path, modelled: bool = True) -> Path:
+def transcript_of(bench: Bench, talk: Path, modelled: bool = True) -> Path:
     out = bench.work / "transcripts" / f"{talk.name}{'' if modelled else '.plain'}.json"
     if not out.exists():
         model = ["--model", bench.model(talk)] if modelled else []
@@ -153,7 +153,7 @@ def _an_hour(bench: Bench) -> Figures:
     import av
 
     talk, path = bench.talks[0], bench.work / "hour.mp3"
-    samples, transcript = read_samples(audio_of(talk)), json.loads(_transcript(bench, talk).read_text())
+    samples, transcript = read_samples(audio_of(talk)), json.loads(transcript_of(bench, talk).read_text())
     length = len(samples) / SAMPLE_RATE
     rounds = int(np.ceil(3600 / length))
     with av.open(str(path), "w") as container:
@@ -162,7 +162,7 @@ def _an_hour(bench: Bench) -> Figures:
             frame = av.AudioFrame.from_ndarray(samples.astype(np.float32)[None], "fltp", "mono")
             frame.sample_rate = SAMPLE_RATE
             container.mux(stream.encode(frame))
-    words = read_words(_transcript(bench, talk))
+    words = read_words(transcript_of(bench, talk))
     term = max(_misses(words, (talk / "reference.txt").read_text())[0], key=len)[0].term
     transcript["words"] = [
         word | {"start": word["start"] + number * length, "end": word["end"] + number * length}
@@ -177,7 +177,7 @@ def _an_hour(bench: Bench) -> Figures:
 
 def _outcomes(bench: Bench, talks: Sequence[Path], modelled: bool) -> list[Outcome]:
     engine = MoonshineEngine("", Hardware(2))
-    return [each for talk in talks for each in outcomes(talk, read_words(_transcript(bench, talk, modelled)), engine)]
+    return [each for talk in talks for each in outcomes(talk, read_words(transcript_of(bench, talk, modelled)), engine)]
 
 
 def suggestions(bench: Bench) -> Figures:
