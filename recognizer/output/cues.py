@@ -23,11 +23,12 @@ _OPENERS = frozenset(
     """
     and but or so because which that who when where while if although with for from to in on of as und aber oder
     weil dass wenn denn als mit für von zu auf et mais ou donc car qui que quand si avec pour dans
+    pero porque cuando para con del
     """.split()
 )
 _ARTICLES = frozenset(
     """
-    a an the this our der die das den dem ein eine einen le la les un une des du
+    a an the this our der die das den dem ein eine einen le la les un une des du el los las una
     """.split()
 )
 

@@ -491,6 +491,7 @@ def test_from_the_microphone_to_a_spanish_reader_through_a_killed_translator(pag
 
         student.goto(lecture["captions_link"] + "?language=es")
         student.get_by_role("button", name="Read aloud").press("Enter")
+        expect(student.locator("#transcript")).to_contain_text("calor")
         student.locator("#transcript a").first.click()
         expect(student.locator("#caption")).to_contain_text("Hoy vemos")
         student.wait_for_function("() => said.length && said[0].text.startsWith('Hoy vemos') && player.volume < 0.5")
