@@ -5,13 +5,18 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, column, func, literal_column, or_, select, table
+from sqlalchemy import ColumnElement, column, func, literal_column, or_, select, table, text
 from sqlalchemy.orm import Session
 
 from storage.tables import FULL_TEXT, Lecture, Passage
 
 _FEW_LECTURES = 200  # up to which the index is told of them
-_RECENT = 20_000  # passages, among which a common word is found often enough
+_RECENT = 30  # passages for each result, among which a common word is found often enough
+# Reading a passage's words again costs far more than PostgreSQL reckons, and so does compiling the query.
+_INDEX_ONLY = text(
+    "SELECT set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true),"
+    " set_config('work_mem', '64MB', true), set_config('max_parallel_workers_per_gather', '0', true)"
+)
 _LONGEST_WORD = 60
 _INDEX = table(FULL_TEXT, column("rowid"), column(FULL_TEXT))
 
@@ -45,8 +50,10 @@ def find(
     if len(few) <= _FEW_LECTURES:
         return list(session.scalars(found.where(Passage.lecture_id.in_(few))))
     newest = session.scalar(select(func.max(Passage.id))) or 0
-    recent = list(session.scalars(found.where(Passage.id > newest - _RECENT)))
-    return recent if len(recent) == most or newest <= _RECENT else list(session.scalars(found))
+    session.execute(_INDEX_ONLY)
+    oldest = newest - _RECENT * most
+    recent = list(session.scalars(found.where(Passage.id > oldest)))
+    return recent if len(recent) == most or oldest <= 0 else list(session.scalars(found))
 
 
 def _any_of(words: Sequence[str]) -> str:
