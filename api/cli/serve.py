@@ -1,6 +1,7 @@
 """`prelect serve` and `prelect worker`."""
 
 import argparse
+import gc
 import ipaddress
 import re
 import socket
@@ -196,6 +197,7 @@ def serve(options: Options, console: Console) -> None:
         ws_per_message_deflate=False,
         ws_max_size=4 << 20,
     )
+    gc.freeze()  # or a long transcript's many objects would have the collector walk through all modules several times
     try:
         uvicorn.Server(settings).run([listener])
     except KeyboardInterrupt:

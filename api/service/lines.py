@@ -38,6 +38,11 @@ def recognized(line: Line) -> list[Word]:
     return list(map(_word, line.words))
 
 
+def is_redrafted(line: Line) -> bool:
+    """Whether it has a word in which it differs from a draft."""
+    return any(row[6:] for row in line.words)
+
+
 def speaker_of(line: Line) -> int | None:
     return line.speaker or (_word(line.words[0]).speaker if line.words else None)
 

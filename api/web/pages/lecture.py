@@ -13,7 +13,7 @@ from api.service.access import find_lecture
 from api.service.editing import text
 from api.service.editing.history import editing
 from api.service.errors import Invalid, NotFound
-from api.service.lines import recognized
+from api.service.lines import is_redrafted, recognized
 from api.service.schemas import Correction, LectureUpdate, WordChange
 from api.service.translation.translators import translated_pairs
 from api.web import uploads
@@ -52,7 +52,7 @@ def lecture_page(
             lines=(lines := stored.lines(session, chosen) if chosen else []),
             speakers=transcripts.new_speakers(chosen, lines) if chosen else {},
             words_of=recognized,
-            redrafted=any(word.change for line in lines for word in recognized(line)),
+            redrafted=any(map(is_redrafted, lines)),
             edit=edit,
             doubtful=transcripts.DOUBTFUL,
             languages=engines.offered_languages(service, lecture),
