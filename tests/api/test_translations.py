@@ -193,3 +193,16 @@ def test_a_live_sentence_is_translated_once_and_never_delays_the_original(transl
         with pytest.raises(WebSocketDisconnect):
             while True:
                 assert not first.receive_json().get("lines")
+
+
+def test_a_lecture_is_not_translated_into_its_own_language(translating):
+    service = translating()
+    path = service.create(language="es")
+    catch_up(service)
+    assert service.get(f"{path}/glossary") == {"revision": 0, "languages": {"fi": {}}}
+    assert service.api.patch(f"{path}/glossary", json={"revision": 0, "languages": {"es": {}}}).status_code == 422
+
+
+def test_the_service_refuses_a_translator_that_it_would_never_use(prelect, tmp_path):
+    program("apertium")
+    assert prelect("serve", "--data", tmp_path, "--translator", "apertium").refused("--translate-to")
