@@ -15,10 +15,9 @@ from api.live.protocols import Protocol, first_of, next_message, speak_own
 from api.live.vosk import speak_vosk
 from api.service.access import EXPIRED_LINK, User
 from api.service.errors import NotFound
-from api.service.translation.tracks import find_pair
+from api.service.translation.choices import Choice, choices_of
 from api.web import identity, problems
 from api.web.forms import require_same_site
-from recognizer.translation.base import Pair
 
 log = logging.getLogger("prelect.live")
 router = APIRouter()
@@ -78,22 +77,27 @@ async def by_page(socket: WebSocket, key: str, dialect: Dialect) -> None:
 async def for_readers(socket: WebSocket, token: str, edition: str = "", count: int = 0, language: str = "") -> None:
     hub: Hub = socket.app.state.hub
 
-    def admit() -> Pair | None:
+    def admit() -> Choice | None:
         lecture = identity.reader(socket, service := socket.app.state.service, token)
         with service.database.read() as session:
-            return find_pair(service, session, lecture, language) if language else None
+            choice = choices_of(service, session, lecture).get(language) if language else None
+        if language and not choice:
+            raise NotFound("This language is not offered any more. Load the page again.")
+        return choice
 
     async def listen() -> None:
         while True:
             await next_message(socket)
 
-    async def tell(pair: Pair | None) -> None:
-        with hub.translation(token, pair) if pair else hub.feed(token) as feed:
+    async def tell(choice: Choice | None) -> None:
+        with hub.translation(token, choice.pair) if choice and not choice.terms_only else hub.feed(token) as feed:
             async with aclosing(feed.follow(edition, max(count, 0))) as messages:
                 async for message in messages:
+                    if choice and choice.terms_only:
+                        message["glosses"] = list(map(choice.glosses, message["lines"]))
                     await socket.send_json({"type": "captions", **message})
         raise NotFound(EXPIRED_LINK)
 
     async with _accepted(socket):
-        pair = await run_in_threadpool(admit)
-        await first_of(listen(), tell(pair))
+        choice = await run_in_threadpool(admit)
+        await first_of(listen(), tell(choice))

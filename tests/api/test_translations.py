@@ -206,3 +206,15 @@ def test_a_lecture_is_not_translated_into_its_own_language(translating):
 def test_the_service_refuses_a_translator_that_it_would_never_use(prelect, tmp_path):
     program("apertium")
     assert prelect("serve", "--data", tmp_path, "--translator", "apertium").refused("--translate-to")
+
+
+def test_students_get_only_the_glossary_entries_that_are_said(translating):
+    service = translating()
+    set_terms(service, water="agua", zzsecret="zzsecreto")
+    lecture = service.get(service.lecture)
+    row = live.begin(service.service, User("operator", "first"), lecture["id"], False, None)
+    live.settle(service.service, row, [Word("Water.", 0, 1)], 16_000)
+    address = "/c/" + lecture["captions_link"].rpartition("/")[2]
+    with service.browser() as client, client.websocket_connect(f"{address}/feed?language=es-terms") as socket:
+        assert socket.receive_json()["glosses"] == [["Water: agua"]]
+        assert "zzsecret" not in client.get(f"{address}?language=es-terms").text

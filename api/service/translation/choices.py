@@ -23,12 +23,6 @@ class Choice(NamedTuple):
         name = language_name(self.pair.target)
         return f"Original, with terms in {name}" if self.terms_only else f"{name} (machine translation)"
 
-    @property
-    def forms(self) -> dict[str, str]:
-        """The translation of each form of each term, for a page's script."""
-        entries = self.glossary.forms.items()
-        return {" ".join(words): text for words, (term, text) in entries if text != term and term[-1].isalnum()}
-
     def glosses(self, text: str) -> list[str]:
         """For each term in it that has another name in the student's language."""
         spans = (span for span in self.glossary.glossed(text) if not span.protected)

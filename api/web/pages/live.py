@@ -71,9 +71,9 @@ def captions(
         edition, lines = state.edition, readers.caption_texts(session, lecture.id, 0, _MOST_LINES)
         language = language_of(session, lecture) or "en"
         choices = choices_of(service, session, lecture)
-    choice = choices.get(request.query_params.get("language", ""))
-    if choice and not choice.terms_only:
-        edition, lines, language = "", [], choice.pair.target
+    chosen = request.query_params.get("language", "")
+    if choice := choices.get(chosen):  # the feed then brings every line
+        edition, lines, language = "", [], language if choice.terms_only else choice.pair.target
     shown: dict[str, Any] = {
         "title": lecture.title,
         "token": token,
@@ -85,7 +85,7 @@ def captions(
         "lines": lines,
         "choices": choices,
         "choice": choice,
-        "glosses": choice.forms if choice and choice.terms_only else {},
+        "chosen": chosen if choice else "",
         "kept": {"hall": 1} if hall else {"live": 1},
     }
     return render(request, "captions.html", **shown)

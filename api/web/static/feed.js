@@ -7,8 +7,10 @@ export const soon = (action) => setTimeout(action, 500 + 1500 * Math.random());
 
 export const atEnd = (feed) => feed.scrollHeight - feed.scrollTop - feed.clientHeight < 60;
 
-// `onLines` gets the elements of new lines, and whether they have only just been said.
-export function followCaptions(feed, showState, onLines = () => {}) {
+const element = (tag, textContent, className = "") => Object.assign(document.createElement(tag), { textContent, className });
+
+// `onSaid` gets each line that has only just been said.
+export function followCaptions(feed, showState, onSaid = () => {}) {
   const [lines, partial] = feed.children;
   const socket = new WebSocket(socketAddress(feed.dataset.address, { edition: feed.dataset.edition, count: lines.childElementCount, language: feed.dataset.language }));
   socket.onmessage = ({ data }) => {
@@ -18,9 +20,11 @@ export function followCaptions(feed, showState, onLines = () => {}) {
     const place = feed.scrollTop;
     lines.ariaLive = message.lines.length > 10 ? "off" : "polite"; // a screen reader must not read out a whole hour
     while (lines.childElementCount > message.first) lines.lastElementChild.remove();
-    const fresh = message.lines.map((textContent) => Object.assign(document.createElement("p"), { textContent }));
-    lines.append(...fresh);
-    onLines(fresh, message.edition === feed.dataset.edition);
+    message.lines.forEach((text, place) => {
+      const line = lines.appendChild(element("p", text));
+      if (message.glosses?.[place].length) line.append(element("small", message.glosses[place].join(" · "), "gloss"));
+      if (message.edition === feed.dataset.edition) onSaid(text);
+    });
     partial.textContent = message.partial;
     feed.dataset.edition = message.edition;
     feed.scrollTop = following ? feed.scrollHeight : place;
@@ -31,6 +35,6 @@ export function followCaptions(feed, showState, onLines = () => {}) {
   socket.onclose = ({ code }) => {
     if (code === 4404) return;
     showState("Reconnecting…");
-    soon(() => followCaptions(feed, showState, onLines));
+    soon(() => followCaptions(feed, showState, onSaid));
   };
 }

@@ -44,28 +44,5 @@ const stayAwake = () => document.hidden || navigator.wakeLock?.request().catch((
 document.addEventListener("visibilitychange", stayAwake);
 stayAwake();
 
-const glosses = new Map(Object.entries(JSON.parse(document.getElementById("glosses").textContent)));
-const LONGEST_TERM = 6; // words
-
-function addGlosses(line) {
-  const words = line.textContent.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
-  const found = new Set();
-  for (let at = 0, length; at < words.length; at += length || 1) {
-    for (length = Math.min(LONGEST_TERM, words.length - at); length; length--) {
-      const term = words.slice(at, at + length).join(" ");
-      if (glosses.has(term) && found.add(`${term}: ${glosses.get(term)}`)) break;
-    }
-  }
-  if (found.size) line.append(Object.assign(document.createElement("small"), { className: "gloss", textContent: [...found].join(" · ") }));
-}
-
 const voice = readAloud(document.getElementById("aloud"));
-if (glosses.size) feed.querySelectorAll("#lines p").forEach(addGlosses);
-followCaptions(
-  feed,
-  (text) => state.textContent !== text && (state.textContent = text),
-  (lines, justSaid) => {
-    if (justSaid) lines.forEach((line) => voice.say(line.textContent));
-    if (glosses.size) lines.forEach(addGlosses);
-  },
-);
+followCaptions(feed, (text) => state.textContent !== text && (state.textContent = text), voice.say);
