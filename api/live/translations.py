@@ -7,11 +7,10 @@ import asyncio
 import logging
 import secrets
 import time
-from collections.abc import AsyncGenerator, Callable, Sequence
+from collections.abc import AsyncGenerator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import aclosing, suppress
-from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from adaptation.errors import PrelectError
 from api.live.feeds import Feed
@@ -31,8 +30,6 @@ _NEWEST = 10  # sentences of a backlog that are always translated
 _CATCHING_UP = 3.0  # seconds that go to the older ones; the rest stay in the original
 _WAITING_SHOWN = 60  # words
 _PAGE = 500  # sentences
-
-Result = TypeVar("Result")
 
 
 class TranslatedFeed:
@@ -95,7 +92,7 @@ class TranslatedFeed:
             edition, sentences = self._edition, self._settled()
             try:
                 if sentences:
-                    await self._in_thread(partial(self._learn, sentences))
+                    await asyncio.get_running_loop().run_in_executor(self._thread, self._learn, sentences)
                 self._down = False
             except Exception as error:
                 if not self._down:
@@ -112,9 +109,6 @@ class TranslatedFeed:
             else:
                 with suppress(TimeoutError):
                     await asyncio.wait_for(self._heard.wait(), _UNFINISHED if self._waiting else None)
-
-    async def _in_thread(self, work: Callable[[], Result]) -> Result:
-        return await asyncio.get_running_loop().run_in_executor(self._thread, work)
 
     def _learn(self, sentences: Sequence[str]) -> None:
         """The newest first, so that a long backlog does not keep the readers from what is being said."""
