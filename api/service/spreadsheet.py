@@ -6,6 +6,7 @@ import re
 
 from pydantic import ValidationError
 
+from adaptation.text.cells import inert
 from adaptation.text.encoding import decode
 from adaptation.text.term_lists import split_terms
 from api.service.errors import Invalid
@@ -13,7 +14,6 @@ from api.service.schemas import VocabularyChange, WordChange, one_line
 from api.service.vocabulary import Overview
 
 _EDITABLE = ("word", "action", "spelling", "pronunciation")
-_FORMULA = re.compile(r"\s*[=+\-@]|['\t\r]")
 _BOOLEAN = (
     "TRUE",
     "FALSE",
@@ -45,10 +45,7 @@ def export_csv(overview: Overview) -> str:
             row.get("suggestion"),
             overview.lecture.revision,
         ]
-        writer.writerow(
-            f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
-            for cell in [row["word"], *edited, *facts]
-        )
+        writer.writerow(inert(cell) if isinstance(cell, str) else cell for cell in [row["word"], *edited, *facts])
     return "\ufeff" + out.getvalue()
 
 

@@ -8,12 +8,12 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from adaptation.errors import PrelectError
+from adaptation.text.cells import inert
 from adaptation.text.encoding import decode
 from adaptation.text.languages import language_name
 from recognizer.translation.base import target_code
 
 MOST_TERMS, MOST_BYTES, LONGEST = 5000, 5 << 20, 300
-_FORMULA = re.compile(r"\s*[=+\-@]|['\t\r]")
 _TERM_TITLES = frozenset(["term", "terms", "word", "source", "original"])
 _TRANSLATION_TITLES = frozenset(["translation", "target"])
 _REMEDY = "start it with a line such as term,es"
@@ -27,7 +27,7 @@ def write_glossaries(glossaries: Mapping[str, Mapping[str, str]]) -> str:
     writer.writerow(["term", *glossaries])
     for term in dict.fromkeys(term for glossary in glossaries.values() for term in glossary):
         cells = term, *(glossary.get(term, "") for glossary in glossaries.values())
-        writer.writerow(f"'{cell}" if _FORMULA.match(cell) else cell for cell in cells)
+        writer.writerow(map(inert, cells))
     return "\ufeff" + out.getvalue()
 
 
