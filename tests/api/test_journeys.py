@@ -194,8 +194,15 @@ def test_an_operator(page, service, tmp_path):
     page.get_by_role("checkbox", name="chlorophyl", exact=True).press("s")
     page.keyboard.type("chlorophyll\n")
     expect(page.get_by_text("Saved 2 decisions")).to_be_visible()
+    held = []  # the keys work as soon as the words show, while the page is still loading
+    page.route("**/page.js", lambda route: held.append(route))
+    page.reload(wait_until="commit")
     for word in ("stroma", "ferredoxin"):
         page.get_by_role("checkbox", name=word, exact=True).press("x")
+        expect(page.get_by_role("checkbox", name=word, exact=True)).to_be_checked()
+    assert page.evaluate("document.readyState") != "complete"
+    page.unroute("**/page.js")
+    page.wait_for_load_state()
     page.get_by_label("Add terms").fill("Quillfrost, Z-scheme")
     page.get_by_role("button", name="Keep ticked").click()
     expect(page.get_by_text("Saved 4 decisions")).to_be_visible()

@@ -1,8 +1,9 @@
 // Reviewing by keyboard. The keys work only while the focus is in the list, and never in a text field.
+// This is no module, since a module runs only when the whole list has loaded, and keys pressed before that would be lost.
 
-import { announce } from "./page.js";
+"use strict";
 
-const form = document.getElementById("words");
+const announce = (text) => import("./page.js").then((page) => page.announce(text));
 const field = (row, name) => row?.querySelector(`[name^=${name}]`);
 const moveTo = (row) => field(row, "ticked")?.focus();
 
@@ -32,7 +33,7 @@ const keys = {
   w: (row) => row.querySelector("details").toggleAttribute("open"),
 };
 
-form.addEventListener("keydown", (event) => {
+document.addEventListener("keydown", (event) => {
   const row = event.target.closest("li.word");
   if (!row || event.ctrlKey || event.metaKey || event.altKey) return;
   if (event.key === "Escape") return moveTo(row);
@@ -42,7 +43,7 @@ form.addEventListener("keydown", (event) => {
   }
 });
 
-form.addEventListener("change", ({ target }) => {
-  if (target.matches("select")) target.closest("li").dataset.action = target.value;
-  if (target.id === "tick-all") form.querySelectorAll("[name=ticked]").forEach((box) => (box.checked = target.checked));
+document.addEventListener("change", ({ target }) => {
+  if (target.matches("li.word select")) target.closest("li").dataset.action = target.value;
+  if (target.id === "tick-all") target.form.querySelectorAll("[name=ticked]").forEach((box) => (box.checked = target.checked));
 });
