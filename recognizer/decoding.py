@@ -43,6 +43,7 @@ class Decoding:
     reference: Sequence[Sequence[Word]] | None = None  # other engines' words, to adapt to
     boosts: Boosts | None = None  # for each segment, where steps have changed the bias's own
     voices: Mapping[int, Voice] = field(default_factory=dict)  # by speaker
+    trained: Mapping[int, Voice] = field(default_factory=dict)  # by segment, where a trained voice's owner speaks
     keys: Mapping[int, str] = field(default_factory=dict)  # of each segment's lattice
     networks: Mapping[int, Network] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
@@ -62,7 +63,8 @@ class Decoding:
 
     def bias_of(self, number: int) -> Bias:
         boost = self.boosts.of(number) if self.boosts else self.bias.boost
-        return replace(self.bias, boost=boost, voice=self.voices.get(self.context.speakers[number]))
+        voice = self.trained.get(number) or self.voices.get(self.context.speakers[number])
+        return replace(self.bias, boost=boost, voice=voice)
 
     def decoded(self, numbers: Iterable[int], stage: str) -> Self:
         """With these segments decoded."""

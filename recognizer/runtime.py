@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     import onnxruntime
 
 
-def open_session(model: Path, threads: int = 1, large: bool = True) -> "onnxruntime.InferenceSession":
+def open_session(model: Path | bytes, threads: int = 1, large: bool = True) -> "onnxruntime.InferenceSession":
     """A graph that is not `large` is one of many, so it keeps no memory between its runs."""
     import onnxruntime  # a server needs only the number of cores from here
 
@@ -19,7 +19,8 @@ def open_session(model: Path, threads: int = 1, large: bool = True) -> "onnxrunt
     options.enable_mem_pattern = False  # shapes change from run to run
     options.enable_cpu_mem_arena = large
     options.add_session_config_entry("session.force_spinning_stop", "1")
-    return onnxruntime.InferenceSession(str(model), options, providers=["CPUExecutionProvider"])
+    source = model if isinstance(model, bytes) else str(model)
+    return onnxruntime.InferenceSession(source, options, providers=["CPUExecutionProvider"])
 
 
 def usable_cores() -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 from adaptation.support.arrays import Floats
 from recognizer.audio.segments import Segment, Segmentation
@@ -12,6 +12,9 @@ from recognizer.lattice.confidence import Calibration
 from recognizer.lattice.graph import Lattice, Link
 from recognizer.lattice.network import Network
 from recognizer.transcript import Word
+
+if TYPE_CHECKING:
+    from recognizer.engines.updates import Updates
 
 _WIDE = 768  # a narrower model's products are too small to share among threads
 
@@ -98,6 +101,13 @@ class VoiceAdapter(Protocol):
 
     def fit_means(self, examples: Sequence[Example], bias: Bias) -> Voice:
         """By maximum likelihood linear regression, under the warp of the bias's voice."""
+
+
+@runtime_checkable
+class Tunable(Engine, Protocol):
+    """Its weights take the updates of a trained voice."""
+
+    def tuned(self, updates: "Updates", identity: str) -> Voice: ...
 
 
 @runtime_checkable

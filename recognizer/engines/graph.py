@@ -79,11 +79,13 @@ class Graph:
     def columns(self, value: str, start: int, end: int) -> str:
         return self("Slice", value, [start], [end], [-1])
 
-    def save(self, path: Path) -> None:
+    def model(self, name: str) -> onnx.ModelProto:
         for node in self._nodes:
             for names in (node.input, node.output):
                 names[:] = [self._names.get(name, name) for name in names]
-        graph = helper.make_graph(self._nodes, path.stem, self._inputs, self._outputs, self._constants)
+        graph = helper.make_graph(self._nodes, name, self._inputs, self._outputs, self._constants)
         opsets = [helper.make_opsetid("", 17), helper.make_opsetid("com.microsoft", 1)]
-        model = helper.make_model(graph, opset_imports=opsets, ir_version=9)
-        onnx.save(model, path, save_as_external_data=True, location=f"{path.stem}.weights")
+        return helper.make_model(graph, opset_imports=opsets, ir_version=9)
+
+    def save(self, path: Path) -> None:
+        onnx.save(self.model(path.stem), path, save_as_external_data=True, location=f"{path.stem}.weights")

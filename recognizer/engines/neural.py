@@ -1,8 +1,8 @@
 """What the encoder-decoder engines share: one beam search, with the lecture model fused inside it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
@@ -35,6 +35,15 @@ _MOST_SEGMENTS, _MOST_MEMORY = 10, 400 << 20  # in one batch; the second in byte
 _LONGEST: Seconds = 30
 
 
+@dataclass(frozen=True, eq=False)
+class Tuned:
+    """The engine's network, adapted to one speaker."""
+
+    identity: str
+    encode: Callable[[Floats], Floats]
+    decoder: StepDecoder
+
+
 class NeuralEngine(ABC):
     calibration = NEURAL
     frame: Seconds  # between the encoder's outputs
@@ -46,7 +55,7 @@ class NeuralEngine(ABC):
     def __init__(self, converted: Path, pieces: Pieces, hardware: Hardware) -> None:
         self.parallel, threads = hardware.divided(width_of(converted))
         self._decoder = decoder = StepDecoder(converted, threads)
-        self._pieces = pieces
+        self.pieces = pieces
         fitting = _MOST_MEMORY // (2 * decoder.layers * decoder.width * round(_LONGEST / self.frame))
         self.batch = max(1, min(_MOST_SEGMENTS, fitting))
         self.identity = repr((converted.name, self.options, self.weights))
@@ -58,7 +67,7 @@ class NeuralEngine(ABC):
         """Frames by width."""
 
     def _prompted(self, language: str | None) -> Pieces:
-        return self._pieces
+        return self.pieces
 
     def bias(self, lecture: Lecture | None, language: str | None) -> Bias:
         bias = Bias(lecture, language, self._usual)
@@ -71,7 +80,7 @@ class NeuralEngine(ABC):
         if lecture not in self._fusions:
             rewards = Rewards(lecture.unigrams, self._usual, self.weights)
             self._fusions[lecture] = Fusion(
-                Spellings(self._pieces, lecture.unigrams), rewards, lecture.lookup, self.weights
+                Spellings(self.pieces, lecture.unigrams), rewards, lecture.lookup, self.weights
             )
         usual = self._fusions[lecture]
         if bias.boost == self._usual:
@@ -84,30 +93,39 @@ class NeuralEngine(ABC):
         return self.search([(segment, bias)])[0]
 
     def search(self, tasks: Sequence[tuple[Segment, Bias]], width: int | None = None) -> list[Lattice]:
+        found: dict[int, Lattice] = {}
+        for voice in dict.fromkeys(bias.voice for _, bias in tasks):
+            assert voice is None or isinstance(voice, Tuned)
+            places = [place for place, (_, bias) in enumerate(tasks) if bias.voice is voice]
+            found.update(zip(places, self._search([tasks[place] for place in places], width, voice), strict=True))
+        return [found[place] for place in range(len(tasks))]
+
+    def _search(self, tasks: Sequence[tuple[Segment, Bias]], width: int | None, voice: Tuned | None) -> list[Lattice]:
         options = replace(self.options, width=min(width or self.options.width, self.options.width))
-        memories, searches = [self._listen(segment) for segment, _ in tasks], []
+        memories, searches = [self._listen(segment, voice) for segment, _ in tasks], []
         for (segment, bias), memory in zip(tasks, memories, strict=True):
             most_tokens = min(8 + int(self.most_tokens_a_second * segment.duration), self.most_tokens)
             spoken = self._spoken(segment, memory.heard)
             searches.append(
                 beam_search(self._prompted(bias.language), self._fusion(bias), options, most_tokens, spoken)
             )
-        found = run_together(searches, Steps(self._decoder, memories))
+        found = run_together(searches, Steps(voice.decoder if voice else self._decoder, memories))
         return [
-            word_lattice(ended, self._pieces, segment, self.frame, _BIASED if bias.lecture else Scales())
+            word_lattice(ended, self.pieces, segment, self.frame, _BIASED if bias.lecture else Scales())
             for ended, (segment, bias) in zip(found, tasks, strict=True)
         ]
 
     def score(self, tasks: Sequence[tuple[Segment, Sequence[str]]], language: str | None) -> list[list[float]]:
-        prompt, end = self._prompted(language).prompt, self._pieces.end
+        prompt, end = self._prompted(language).prompt, self.pieces.end
         searches = [
-            forced_scores(prompt, [self._pieces.encode(f" {text}")[: self.most_tokens] or [end] for text in texts])
+            forced_scores(prompt, [self.pieces.encode(f" {text}")[: self.most_tokens] or [end] for text in texts])
             for _, texts in tasks
         ]
         return run_together(searches, Steps(self._decoder, [self._listen(segment) for segment, _ in tasks]))
 
-    def _listen(self, segment: Segment) -> Memory:
-        return self._decoder.listen(self._encode(segment.samples), 1 + int(segment.duration / self.frame))
+    def _listen(self, segment: Segment, voice: Tuned | None = None) -> Memory:
+        encode, decoder = (voice.encode, voice.decoder) if voice else (self._encode, self._decoder)
+        return decoder.listen(encode(segment.samples), 1 + int(segment.duration / self.frame))
 
     def _spoken(self, segment: Segment, frames: int) -> Floats:
         """The seconds of speech before each frame."""

@@ -59,7 +59,7 @@ def test_text_is_encoded_as_whisper_s_tokenizer_does(weights):
     from tokenizers import Tokenizer
 
     pieces, oracle = (
-        WhisperEngine(str(weights), Hardware())._pieces,
+        WhisperEngine(str(weights), Hardware()).pieces,
         Tokenizer.from_file(str(weights / "tokenizer.json")),
     )
     text = " Today we don't use 12 thylakoids, RuBisCO or k-means für die Übung."

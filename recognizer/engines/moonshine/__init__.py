@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,9 +12,14 @@ from adaptation.support.files import cached_folder
 from recognizer.audio.media import SAMPLE_RATE
 from recognizer.audio.segments import Segmentation
 from recognizer.engines.base import Hardware
-from recognizer.engines.moonshine.files import find_model, read_pieces
-from recognizer.engines.neural import NeuralEngine
+from recognizer.engines.moonshine.files import base_model, find_model, read_pieces
+from recognizer.engines.neural import NeuralEngine, Tuned
 from recognizer.runtime import open_session
+
+if TYPE_CHECKING:
+    from onnxruntime import InferenceSession
+
+    from recognizer.engines.updates import Updates
 
 _LEVEL = 0.1  # the root mean square to which a segment is scaled; the model hears quiet speech less well
 _MOST_GAIN = 100
@@ -24,6 +30,19 @@ def _convert(source: Path, target: Path) -> None:
     from recognizer.engines.moonshine.conversion import convert  # onnx is slow to import, and needed only once
 
     convert(source, target)
+
+
+def levelled(samples: Floats) -> Floats:
+    """As the encoder takes them: one row, at the usual level, and at least half a second long."""
+    samples = samples * np.float32(_LEVEL / max(float(samples.std()), _LEVEL / _MOST_GAIN))
+    return np.pad(samples, (0, max(0, SAMPLE_RATE // 2 - len(samples))))[None]
+
+
+def _encoded(encoder: "InferenceSession", samples: Floats) -> Floats:
+    audio = levelled(samples)
+    feed = {"input_values": audio, "attention_mask": np.ones(audio.shape, np.int64)}
+    (encoded,) = encoder.run(None, {given.name: feed[given.name] for given in encoder.get_inputs()})
+    return np.asarray(encoded).reshape(-1, encoded.shape[-1])
 
 
 class MoonshineEngine(NeuralEngine):
@@ -41,8 +60,9 @@ class MoonshineEngine(NeuralEngine):
         return Segmentation()
 
     def _encode(self, samples: Floats) -> Floats:
-        samples = samples * np.float32(_LEVEL / max(float(samples.std()), _LEVEL / _MOST_GAIN))
-        audio = np.pad(samples, (0, max(0, SAMPLE_RATE // 2 - len(samples))))[None]
-        feed = {"input_values": audio, "attention_mask": np.ones(audio.shape, np.int64)}
-        (encoded,) = self._encoder.run(None, {given.name: feed[given.name] for given in self._encoder.get_inputs()})
-        return np.asarray(encoded).reshape(-1, encoded.shape[-1])
+        return _encoded(self._encoder, samples)
+
+    def tuned(self, updates: "Updates", identity: str) -> Tuned:
+        from recognizer.engines.moonshine.tuning import updated_encoder
+
+        return Tuned(identity, partial(_encoded, updated_encoder(base_model(), updates)), self._decoder)

@@ -22,14 +22,25 @@ _HEADS = 8
 
 
 def convert(source: Path, target: Path) -> None:
-    decoder = _decoder_weights(_as_onnx(source / "decoder_model_merged.ort", target).graph)
-    np.save(target / "tokens.npy", tokens := shortlist(read_pieces(source / "tokenizer.bin")))
-    write_decoder(replace(decoder, embedding=decoder.embedding[tokens]), target)
+    np.save(target / "tokens.npy", shortlist(read_pieces(source / "tokenizer.bin")))
+    write_decoder(read_decoder(source, target), target)
     encoder = _as_onnx(source / "encoder_model.ort", target)
     if any(tensor.name == "conv2.weight_zero_point" and tensor.data_type == 1 for tensor in encoder.graph.initializer):
         encoder_graph(_encoder_weights(encoder.graph)).save(target / "encoder.onnx")
     else:  # tiny's already multiplies in eight bits
         onnx.save(encoder, target / "encoder.onnx")
+
+
+def read_decoder(source: Path, scratch: Path) -> DecoderWeights:
+    """With only the tokens that English needs."""
+    decoder = _decoder_weights(_as_onnx(source / "decoder_model_merged.ort", scratch).graph)
+    tokens = shortlist(read_pieces(source / "tokenizer.bin"))
+    return replace(decoder, embedding=decoder.embedding[tokens], layers=list(decoder.layers))
+
+
+def read_encoder(source: Path, scratch: Path) -> EncoderWeights:
+    """Only of Moonshine base."""
+    return _encoder_weights(_as_onnx(source / "encoder_model.ort", scratch).graph)
 
 
 def _as_onnx(source: Path, scratch: Path) -> onnx.ModelProto:

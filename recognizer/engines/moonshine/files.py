@@ -9,6 +9,7 @@ from adaptation.support.files import packaged
 from recognizer.search.pieces import Pieces
 from recognizer.weights import MOONSHINE
 
+BASE_MODEL = f"moonshine-base-{MOONSHINE.files['encoder_model.ort'][:12]}"  # as a voice names it
 _START, _END = 1, 2
 
 
@@ -19,6 +20,13 @@ def find_model() -> tuple[str, Path]:
     with suppress(PrelectError):
         return "tiny", packaged("moonshine_voice", "assets/tiny-en")
     raise PrelectError("Moonshine's weights are not installed; run `prelect models install moonshine`")
+
+
+def base_model() -> Path:
+    """The folder of the one size that voices are trained for."""
+    if folder := MOONSHINE.find():
+        return folder
+    raise PrelectError("a voice needs Moonshine base; run `prelect models install moonshine`")
 
 
 def read_pieces(path: Path) -> Pieces:

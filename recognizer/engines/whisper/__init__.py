@@ -80,7 +80,7 @@ class WhisperEngine(NeuralEngine):
         return super().bias(lecture, language)
 
     def _prompted(self, language: str | None) -> Pieces:
-        return replace(self._pieces, prompt=self._prompt(language or "en"))
+        return replace(self.pieces, prompt=self._prompt(language or "en"))
 
     def _prompt(self, language: str) -> tuple[int, ...]:
         marker = f"<|{OWN_CODES.get(language, language)}|>"
