@@ -32,6 +32,7 @@ _EXTRAS = {
     "rescorer": ("llama_cpp", "--rescorer cannot be used"),
     "onnx-asr": ("onnx_asr", "Parakeet cannot give drafts"),
     "piper": ("piper", "translations are spoken only by espeak-ng"),
+    "train": ("torch", "no voice can be trained"),
     "zim": ("libzim", "offline Wikipedias cannot be searched"),
     "cluster": ("celery", "the service runs on one machine only"),
 }

@@ -8,16 +8,29 @@ from typing import TYPE_CHECKING, Any
 
 from recognizer.plan import Plan
 from recognizer.transcript import Alternative, Change, Transcript, Turn, Word
+from recognizer.voices import Training
 
 if TYPE_CHECKING:
     from recognizer.output.writers import write_transcript
     from recognizer.passes import transcribe
+    from recognizer.voices.training import train_voice
 
-__all__ = ["Alternative", "Change", "Plan", "Transcript", "Turn", "Word", "transcribe", "write_transcript"]
+__all__ = [
+    "Alternative",
+    "Change",
+    "Plan",
+    "Training",
+    "Transcript",
+    "Turn",
+    "Word",
+    "train_voice",
+    "transcribe",
+    "write_transcript",
+]
 
 
 # Imported on first use: the command line's help must not wait for FFmpeg, ONNX Runtime or the word lists.
-_HOMES = {"transcribe": "passes", "write_transcript": "output.writers"}
+_HOMES = {"train_voice": "voices.training", "transcribe": "passes", "write_transcript": "output.writers"}
 
 
 def __getattr__(name: str) -> Any:

@@ -24,6 +24,8 @@ from recognizer.steps.second_pass import decode_again
 from recognizer.transcript import Transcript
 from recognizer.voting import vote
 
+_UNUSED_VOICE = "the voice's own speaker was not heard, so the voice was not used"
+
 
 def transcribe(
     media: Path | str | Sequence[Path | str],
@@ -50,8 +52,14 @@ def transcribe(
     `draft` is another recognizer's result, as a file or as a SPEC that makes it; the result is then that, corrected.
     `device` is `cpu` or `cuda`.
     """
-    plan = plan or Plan()
-    request = Request.open(media, track, model, terms, language, engine, plan, threads, draft, device)
+    request = Request.open(media, track, model, terms, language, engine, plan or Plan(), threads, draft, device)
+    return carry_out(request, report, journal, lattices)
+
+
+def carry_out(
+    request: Request, report: Reporter = silent, journal: Path | str | None = None, lattices: Path | str | None = None
+) -> Transcript:
+    plan = request.plan
     with ExitStack() as stack:
         kept = stack.enter_context(closing(Journal(Path(journal) if journal else None)))
         speech = Speech.listen(request.recordings, plan.microphones, request.segmentation, stack, report)
@@ -59,7 +67,10 @@ def transcribe(
         turns = find_turns(speech, request.diarizer, plan.speaker_threshold, report)
         context = RunContext(speech, main_speakers(speech, turns), kept, report, request.rescorer)
         drafted = obtain_draft(request.draft, context, language, request.assumes_english) if request.draft else None
-        decodings = _three_passes(request, context, language)
+        voiced = request.voice.owner.segments(speech, turns) if request.voice else []
+        if request.voice and speech.utterances and not voiced:
+            warnings = [*warnings, _UNUSED_VOICE]
+        decodings = _three_passes(request, context, language, voiced)
         if lattices:
             write_lattices(decodings, Path(lattices), request.name)
         words = assemble(vote(decodings, plan.combination), speech.utterances, turns, request.lecture, language)
@@ -70,8 +81,11 @@ def transcribe(
         return correct(drafted, own, _judge(decodings)) if drafted else own
 
 
-def _three_passes(request: Request, context: RunContext, language: str | None) -> list[Decoding]:
-    """Of each engine on each channel. An engine that adapts to voices comes last, to learn from the others' words."""
+def _three_passes(request: Request, context: RunContext, language: str | None, voiced: Sequence[int]) -> list[Decoding]:
+    """Of each engine on each channel. An engine that adapts to voices comes last, to learn from the others' words.
+
+    `voiced` are the segments that the request's trained voice is for.
+    """
     plan, done = request.plan, dict[tuple[str, int | None], Decoding]()
     ranks: list[int | None] = [None]
     if "channels" in plan.steps(()):
@@ -80,8 +94,10 @@ def _three_passes(request: Request, context: RunContext, language: str | None) -
         kind, engine = kind_of(spec), request.engines[spec]
         teachers = [decoding for (other, _), decoding in done.items() if plan.adapt_from in (None, other)]
         reference = vote(teachers, plan.combination) if teachers and kind.adapts else None
+        trained = dict.fromkeys(voiced, request.voice.voice) if request.voice and request.voice.engine is engine else {}
         for rank in ranks:
-            decoding = Decoding(context, kind, engine, engine.bias(request.lecture, language), rank, reference)
+            bias = engine.bias(request.lecture, language)
+            decoding = Decoding(context, kind, engine, bias, rank, reference, trained=trained)
             decoding = decoding.decoded(decoding.numbers, "transcribing")
             decoding = decode_again(take_steps(decoding, plan.steps(kind.steps), 2))
             done[spec, rank] = take_steps(decoding, plan.steps(kind.steps), 3)

@@ -27,6 +27,7 @@ class Plan:
     speaker_model: Path | str | None = None  # an ONNX speaker-embedding model
     speaker_threshold: float | None = None  # clusters further apart than this are different speakers
     rescorer: Path | str | None = None  # a GGUF language model, for the step of that name
+    voice: Path | str | None = None  # a folder from `train_voice`, which is used wherever its own speaker is heard
 
     def __post_init__(self) -> None:
         for name in ("on", "off"):

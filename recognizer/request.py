@@ -26,6 +26,7 @@ from recognizer.rescorer import CausalModel
 from recognizer.runtime import usable_cores
 from recognizer.speakers import open_diarizer
 from recognizer.speakers.embedders import Diarizer
+from recognizer.voices.loading import LoadedVoice, load_voice
 
 _SEGMENT = 30  # seconds at most
 
@@ -42,6 +43,7 @@ class Request:
     diarizer: Diarizer | None
     draft: Draft | Drafter | None
     rescorer: CausalModel | None
+    voice: LoadedVoice | None
 
     @classmethod
     def open(
@@ -81,7 +83,9 @@ class Request:
         source = written or (drafts.open_drafter(str(draft), hardware) if draft else None)
         engines = {spec: open_engine(spec, hardware) for spec in dict.fromkeys([*voters, plan.adapt_from]) if spec}
         rescorer = CausalModel(Path(str(plan.rescorer)), hardware.threads) if "rescorer" in plan.steps(()) else None
-        return cls(paths[0].stem, recordings, lecture, language, plan, voters, engines, diarizer, source, rescorer)
+        voice = load_voice(Path(plan.voice), engines.values()) if plan.voice else None
+        name = paths[0].stem
+        return cls(name, recordings, lecture, language, plan, voters, engines, diarizer, source, rescorer, voice)
 
     @property
     def knows_only_english(self) -> bool:

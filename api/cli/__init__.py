@@ -24,6 +24,7 @@ from api.cli import (
     timetable,
     transcribe,
     translate,
+    voice,
 )
 from api.cli.console import Console
 from api.cli.parser import Parser, Version
@@ -42,6 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         adapt,
         transcribe,
         suggest,
+        voice,
         translate,
         live,
         export,

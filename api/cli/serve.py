@@ -135,6 +135,13 @@ def open_service(options: Options, migrate: bool = True, create: bool = False, f
             from recognizer.rescorer import check_rescorer
 
             check_rescorer(Path(plan.rescorer))
+        if plan.voice:
+            from recognizer.engines import DEFAULT
+            from recognizer.voices.loading import check_voice, without_engine
+
+            check_voice(Path(plan.voice))
+            if DEFAULT not in (options.engines or Config.engines):
+                raise without_engine(plan.voice)
         if plan.speaker_model:
             open_diarizer(plan.speaker_model)
         list(map(language_of, settings.backgrounds))

@@ -89,13 +89,25 @@ def recognition_options(parser: Parser, draft_files: bool = False) -> None:
         help="cam++ (default, if installed), cepstra, or an ONNX file",
     )
     parser.setting("--rescorer", type=Path, metavar="FILE.gguf", help="a language model that judges doubtful words")
+    parser.setting(
+        "--voice", type=Path, metavar="DIR", help="from `voice train`; used wherever its own speaker is heard"
+    )
     parser.setting("--speaker-threshold", type=amount, metavar="D", help="lower finds more speakers")
 
 
 def plan_of(options: Options) -> "Plan":
     from recognizer import Plan
 
-    names = "passes", "combination", "microphones", "adapt_from", "speaker_model", "speaker_threshold", "rescorer"
+    names = (
+        "passes",
+        "combination",
+        "microphones",
+        "adapt_from",
+        "speaker_model",
+        "speaker_threshold",
+        "rescorer",
+        "voice",
+    )
     given = {name: value for name in names if (value := getattr(options, name)) is not None}
     on, off = (
         [step for text in texts or () for step in text.split(",")] for texts in (options.steps_on, options.steps_off)

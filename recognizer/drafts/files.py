@@ -46,6 +46,11 @@ def read_draft(path: Path, called: str = "draft") -> Draft:
     return replace(draft, file=str(path))
 
 
+def draft_of(lines: Sequence[str]) -> Draft:
+    """From captions' texts, which name no speakers."""
+    return Draft(tuple(word for line in lines for word in _words(line, "")))
+
+
 def _from_json(text: str, path: Path, called: str) -> Draft:
     try:
         fields = json.loads(text)

@@ -1,9 +1,9 @@
 """One live lecture's recognizer, as a process: a slow or crashed one holds up no other, and no web page.
 
 It reads messages, each a kind (one byte), a channel and a length (four bytes each, little-endian) and a body.
-`O` opens, with JSON: `model`, `engine`, `language` and `device`. `T` is the JSON list of added terms. `E` ends. The
-others are about their channel: `S` settles what it has and goes on at a sample, `A` is 16-bit audio, and `C` closes it.
-It writes lines of JSON, and ends with its input.
+`O` opens, with JSON: `model`, `engine`, `language`, `device` and `voice`. `T` is the JSON list of added terms. `E`
+ends. The others are about their channel: `S` settles what it has and goes on at a sample, `A` is 16-bit audio, and `C`
+closes it. It writes lines of JSON, and ends with its input.
 """
 
 import json
@@ -14,6 +14,7 @@ import sys
 import threading
 from collections import Counter
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ from recognizer.engines import for_language, open_engine
 from recognizer.engines.base import BeamDecoder, Hardware
 from recognizer.live.stream import LiveStream
 from recognizer.output.json_transcript import word_fields
+from recognizer.voices.loading import load_voice
 
 _HEAD = struct.Struct("<cII")
 _MOST_WAITING = 60 * 2 * SAMPLE_RATE  # bytes; beyond it the sender has to wait
@@ -83,9 +85,13 @@ class _Recognizer:
         engine = open_engine(spec, Hardware(1, wanted.get("device", "cpu")))
         assert isinstance(engine, BeamDecoder)
         self._engine, self._bias = engine, engine.bias(self._lecture, self._language)
-        self._streams = {0: LiveStream(engine, self._bias)}  # the first is made ahead, like the engine
+        self._voice = load_voice(Path(wanted["voice"]), [engine]) if wanted.get("voice") else None
+        self._streams = {0: self._new_stream()}  # the first is made ahead, like the engine
         engine.decode(Segment(0, np.zeros(SAMPLE_RATE // 2, np.float32)), self._bias)  # which compiles its loops
         say(loaded=True)
+
+    def _new_stream(self) -> LiveStream:
+        return LiveStream(self._engine, self._bias, voice=self._voice)
 
     def serve(self) -> None:
         while (message := self._inbox.take())[0] != b"E":
@@ -101,7 +107,7 @@ class _Recognizer:
                 if not self._inbox.seconds_waiting(channel):
                     self._say(channel=channel, heard=self._streams[channel].received)
             elif kind == b"S":
-                self._streams[channel] = self._streams.get(channel) or LiveStream(self._engine, self._bias)
+                self._streams[channel] = self._streams.get(channel) or self._new_stream()
                 self._advance(channel, finished=True)
                 self._streams[channel].restart(int(body))
                 self._say(channel=channel, heard=int(body), flushed=True)

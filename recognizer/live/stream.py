@@ -22,6 +22,7 @@ from recognizer.lattice.confidence import rejoined, words_of
 from recognizer.lattice.network import confusion_network
 from recognizer.output.sentences import tidied
 from recognizer.transcript import Seconds, Word
+from recognizer.voices.loading import LoadedVoice
 
 _MARGIN: Seconds = 0.25
 _LEAST_SPEECH: Seconds = 0.15
@@ -50,10 +51,10 @@ def _correctors(lecture: Lecture) -> tuple[PhoneticCorrector, Speller]:
 
 
 class LiveStream:
-    """`start` is the number of samples of the lecture that came before."""
+    """`start` is the number of samples of the lecture that came before. A `voice` settles its own speaker's words."""
 
-    def __init__(self, engine: BeamDecoder, bias: Bias, start: int = 0) -> None:
-        self._engine, self._bias, self._detector = engine, bias, VoiceDetector()
+    def __init__(self, engine: BeamDecoder, bias: Bias, start: int = 0, voice: LoadedVoice | None = None) -> None:
+        self._engine, self._bias, self._voice, self._detector = engine, bias, voice, VoiceDetector()
         self.use(bias)
         self.restart(start)
 
@@ -114,7 +115,7 @@ class LiveStream:
 
     def _settle(self, cut: int, behind: Seconds) -> Update:
         width = next((width for seconds, width in _NARROWING if behind >= seconds), None)
-        words = self._read(0, cut, width)
+        words = self._read(0, cut, width, self._voice)
         self._drop(cut)
         return replace(self._update(), words=tuple(words), width=width)
 
@@ -134,7 +135,7 @@ class LiveStream:
         read = " ".join(word.text for word in self._read(self._fixed, end, 1))
         return f"{self._fixed_text} {read}".strip()
 
-    def _read(self, start: int, end: int, width: int | None) -> list[Word]:
+    def _read(self, start: int, end: int, width: int | None, voice: LoadedVoice | None = None) -> list[Word]:
         speech, engine = self._speech[start:end], self._engine
         if np.count_nonzero(speech > SPEECH) < frames_in(_LEAST_SPEECH):
             return []
@@ -143,7 +144,7 @@ class LiveStream:
         if not self._bias.language and isinstance(engine, LanguageDetector):
             found = engine.detect_language(segment.samples) or {"en": 1}
             self._bias = replace(self._bias, language=max(found, key=found.__getitem__))
-        bias = self._bias
+        bias = replace(self._bias, voice=voice.voice) if voice and voice.owner.speaks(segment) else self._bias
         network = confusion_network(engine.search([(segment, bias)], width)[0], consensus=width != 1)
         if not bias.lecture:
             return tidied(rejoined(words_of(network, engine.calibration)), bias.language)

@@ -11,7 +11,8 @@ import numpy as np
 
 from adaptation.progress import Progress, Reporter
 from adaptation.support.arrays import Floats, Ints
-from recognizer.audio.speech import Speech, Utterance
+from recognizer.audio.segments import Segment
+from recognizer.audio.speech import Speech
 from recognizer.speakers.embedders import Cepstra, Diarizer, Embeddings, Windows
 from recognizer.speakers.neural import CamPlusPlus
 from recognizer.transcript import Seconds, Turn
@@ -23,7 +24,7 @@ _PAUSE = 30  # hundredths of a second that windows do not reach across
 _BRIDGED: Seconds = 2.0  # a shorter pause does not end a turn
 
 
-class _Cell(NamedTuple):
+class Cell(NamedTuple):
     start: Seconds
     end: Seconds
     window: Ints
@@ -46,7 +47,11 @@ def find_turns(speech: Speech, diarizer: Diarizer | None, threshold: float | Non
         report(Progress("telling speakers apart", round(speech.utterances[number].end), round(speech.duration)))
         return speech.load(number).samples
 
-    found = [(number, cell) for number, utterance in enumerate(speech.utterances) for cell in _cells(utterance)]
+    found = [
+        (number, cell)
+        for number, utterance in enumerate(speech.utterances)
+        for cell in cells_of(utterance.outline, utterance.duration)
+    ]
     cells = [(cell.start, cell.end, cell.after_pause) for _, cell in found]
     speakers = [speech.utterances[number].wearer or 0 for number, _ in found]
     headsets = any(speakers)
@@ -67,8 +72,9 @@ def find_turns(speech: Speech, diarizer: Diarizer | None, threshold: float | Non
     return turns
 
 
-def _cells(utterance: Utterance) -> list[_Cell]:
-    outline, last = utterance.outline, int(utterance.duration * 100)
+def cells_of(outline: Segment, duration: Seconds) -> list[Cell]:
+    """The stretches of a segment that each get one speaker."""
+    last = int(duration * 100)
     frames = np.concatenate(
         [np.arange(round(start * 100), min(round(end * 100), last)) for start, end in outline.voiced]
     )
@@ -80,7 +86,7 @@ def _cells(utterance: Utterance) -> list[_Cell]:
         for first, after in pairwise(bounds):
             opening = max(0, min((first + after - _WINDOW) // 2, len(run) - _WINDOW))
             start, end = (outline.clock(int(frame) / 100) for frame in (run[first], run[after - 1] + 1))
-            cells.append(_Cell(start, end, run[opening : opening + _WINDOW], not first))
+            cells.append(Cell(start, end, run[opening : opening + _WINDOW], not first))
     return cells
 
 
