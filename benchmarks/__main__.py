@@ -28,6 +28,7 @@ from benchmarks import (
     videos,
 )
 from benchmarks.bench import ROOT, Bench
+from benchmarks.voices import figures as voices
 
 PARTS = {
     part.__name__: part
@@ -56,6 +57,10 @@ PARTS = {
         suggestions.suggestions,
         videos.videos,
         terms.terms,
+        voices.voice_methods,
+        voices.voice_gain,
+        voices.voice_costs,
+        voices.voice_weights,
         tuning.search_weights,
         tuning.draft_weights,
         tuning.mixture_weights,

@@ -1,0 +1,1 @@
+"""Adapting the neural engine to a lecturer's voice."""
