@@ -17,10 +17,12 @@ LANES = {
     "request": "request",
     "suggest": "suggest",
     "translate": "translate",
+    "voice": "voice",
     "callback": "callback",
 }
 MODEL_KINDS = ("adapt", "rebuild")
 OPEN = ("queued", "running")
+_PATIENCE = 86_400  # seconds that a voice waits for a moment when no lecture is being worked on
 
 
 def add(session: Session, lecture: Lecture, kind: str, payload: dict[str, Any], author: str, due_at: float) -> Job:
@@ -45,11 +47,13 @@ def _may_start() -> ColumnElement[bool]:
     )
     unreviewed = exists().where(Lecture.id == Job.lecture_id, awaits_review(), Job.kind == "transcribe")
     translating = exists().where(other.lecture_id == Job.lecture_id, other.kind == Job.kind, other.state == "running")
+    busy = exists().where(other.lane == "long", other.state == "running")
     return (
         (Job.state == "queued")
+        & ((Job.kind != "voice") | ~busy | (Job.created_at < time.time() - _PATIENCE))
         & ((Job.kind != "translate") | ~translating)
         & (Job.not_before <= time.time())
-        & (Job.kind.in_(("callback", "request", "suggest", "translate")) | ~(behind | unreviewed))
+        & (Job.kind.in_(("callback", "request", "suggest", "translate", "voice")) | ~(behind | unreviewed))
     )
 
 

@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, Select, func, or_, select
 from sqlalchemy.orm import Session
 
 from storage.files import item_of
-from storage.tables import Decision, Event, Job, Lecture, Line, LiveSession, Recording, Version
+from storage.tables import Decision, Event, Job, Lecture, Line, LiveSession, Recording, Version, Voice
 
 LINE_ORDER = func.coalesce(Line.position, Line.number)
 _EARLIER_RECORDINGS = 30
@@ -112,6 +112,7 @@ def corrected_recordings(session: Session, lecture: Lecture) -> Sequence[Recordi
 def used_items(session: Session) -> set[str]:
     """Every item of the file store that a row refers to."""
     names = [*session.scalars(select(Version.folder)), *session.scalars(select(Recording.file))]
+    names += filter(None, session.scalars(select(Voice.folder)))
     names += (name for row in session.execute(select(Recording.playback, Recording.screens)) for name in row if name)
     names += (
         name for payload in session.scalars(select(Job.payload).where(Job.kind == "adapt")) for name in payload["files"]

@@ -247,6 +247,21 @@ class WrittenTranslation(Base):
     author: Mapped[str]
 
 
+class Voice(Base):
+    """That a lecturer has agreed to have their voice learned, and what has come of it."""
+
+    __tablename__ = "voices"
+
+    lecturer: Mapped[str] = mapped_column(primary_key=True)
+    agreed_at: Mapped[float] = mapped_column(default=time.time)
+    folder: Mapped[str | None]
+    recordings: Mapped[list[Any]] = mapped_column(default=list)  # that it was trained on
+    figures: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    trained_at: Mapped[float | None]
+    job_id: Mapped[int | None]  # the latest training
+    setback: Mapped[str | None]  # why that gave no voice
+
+
 class LiveSession(Base):
     """Marks a recording as one that is, or was, captioned live."""
 
@@ -264,7 +279,7 @@ class Job(Base):
     __table_args__ = (Index(None, "state", "lane"), {"sqlite_autoincrement": True})
     id: Mapped[int] = mapped_column(primary_key=True)
     lecture_id: Mapped[str] = _lecture_id(index=True)
-    kind: Mapped[str]  # adapt, rebuild, transcribe, suggest, translate, request or callback
+    kind: Mapped[str]  # adapt, rebuild, transcribe, suggest, translate, voice, request or callback
     lane: Mapped[str]
     payload: Mapped[dict[str, Any]]
     author: Mapped[str]

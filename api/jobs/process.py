@@ -51,6 +51,8 @@ def run(service: Service, job: Job) -> None:
             from api.jobs.suggestions import suggest_places as task
         elif job.kind == "translate":
             from api.jobs.translation import translate_lecture as task
+        elif job.kind == "voice":
+            from api.jobs.voices import train_lecturer as task
         else:
             from api.jobs.models import build_version as task
         task(service, job, item, ProgressWriter(service, job))
@@ -102,4 +104,7 @@ def main() -> None:
     with service.database.read() as session:
         job = session.get(Job, int(sys.argv[1]))
     if job and job.token == sys.argv[2]:
+        if job.kind == "voice":
+            with suppress(AttributeError, OSError):
+                os.nice(9)  # and so does every other job
         run(service, job)

@@ -8,7 +8,7 @@ from typing import Any
 
 from adaptation.progress import Reporter
 from api.jobs import attempts
-from api.service import engines, versions
+from api.service import engines, versions, voices
 from api.service.core import Service
 from api.service.requests import ANSWER
 from api.service.stored_models import model_path
@@ -38,7 +38,7 @@ def answer_request(service: Service, job: Job, item: str, report: Reporter) -> N
         language=given["language"] or language,
         report=report,
         terms=[*terms, *given["terms"]],
-        plan=service.config.plan,
+        plan=voices.plan_for(service, lecture, given["language"] or language),
         **engines.recognizers(service, lecture, given["language"] or language, given.get("draft")),
     )
     reply = _reply(transcript, given["format"], given["granularities"])

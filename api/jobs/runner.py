@@ -29,7 +29,8 @@ _KILLED = (-signal.SIGTERM, -9)
 
 def slots(service: Service) -> dict[str, int]:
     """How many jobs of each lane one process runs at once."""
-    return {"long": service.config.workers, "review": 1, "request": 1, "suggest": 1, "translate": 1, "callback": 4}
+    single = dict.fromkeys(("review", "request", "suggest", "translate", "voice"), 1)
+    return {"long": service.config.workers, **single, "callback": 4}
 
 
 def work_once(service: Service, lane: str, stopping: threading.Event) -> bool:

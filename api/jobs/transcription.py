@@ -17,7 +17,7 @@ from api.jobs import attempts
 from api.jobs.messages import for_users
 from api.jobs.screens import read_screens, with_screens
 from api.mining import transcribe_and_mine
-from api.service import decisions, search, versions
+from api.service import decisions, search, versions, voices
 from api.service.core import Service
 from api.service.editing.history import Editing
 from api.service.editing.renewal import renew
@@ -117,7 +117,8 @@ def _transcribed(
         track=given.get("track"),
         **recognizers(service, lecture, language, given.get("draft")),
     )
-    plan = replace(config.plan, microphones=given.get("microphones") or config.plan.microphones)
+    plan = voices.plan_for(service, lecture, language)
+    plan = replace(plan, microphones=given.get("microphones") or plan.microphones)
     if not model and settings.sources and may_learn:
         transcript = transcribe_and_mine(recognize, plan, settings, report, SharedPacer(service.database), scratch)
     else:

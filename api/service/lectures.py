@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from adaptation.collection.web.errors import FetchError
 from adaptation.collection.web.guard import AddressGuard, literal_address, site_of
-from api.service import lifecycle
+from api.service import lifecycle, voices
 from api.service.access import User, find_lecture
 from api.service.core import Service
 from api.service.errors import Busy, Conflict, Invalid
@@ -189,3 +189,4 @@ def remove(service: Service, user: User, lecture_id: str) -> None:
         session.execute(delete(Lecture).where(Lecture.id == find_lecture(session, user, lecture_id, lock=True).id))
         service.store.condemn(lecture_id)
     service.store.remove(f"lectures/{lecture_id}")
+    voices.delete_outlived(service)

@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from api.service import lifecycle, recordings, search, versions
+from api.service import lifecycle, recordings, search, versions, voices
 from api.service.access import User, find_lecture
 from api.service.core import Service
 from api.service.engines import language_of, live_engine
@@ -44,12 +44,14 @@ class Setup:
     engine: str | None  # None: the service has none for the language
     language: str | None
     device: str = "cpu"
+    voice: str | None = None
 
 
 def setup_of(service: Service, session: Session, lecture: Lecture) -> Setup:
     version = versions.in_use(session, lecture) if lecture.version else None
     model, language = str(model_path(service, version)) if version else None, language_of(session, lecture)
-    return Setup(model, live_engine(service, language), language, service.config.device)
+    voice = voices.folder_for(service, session, lecture, [engine := live_engine(service, language)])
+    return Setup(model, engine, language, service.config.device, str(voice) if voice else None)
 
 
 def coming(service: Service, before: float, after: float) -> dict[str, Setup]:

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from sqlalchemy import ColumnElement, delete, func, select
 
-from api.service import lifecycle, recordings, search
+from api.service import lifecycle, recordings, search, voices
 from api.service.access import User
 from api.service.core import Service
 from api.service.errors import NotFound
@@ -35,6 +35,8 @@ def tidy_up(service: Service) -> None:
         session.execute(delete(Credential).where(Credential.expires_at < now))
         session.execute(delete(Job).where(Job.kind == "callback", Job.finished_at < now - 30 * _DAY))
         session.execute(delete(Nonce).where(Nonce.expires_at < now))
+    voices.delete_outlived(service)
+    voices.train_again(service)
     forget_idle_sites(service.database)
     search.index_the_rest(service)
     with service.database.read() as session:
@@ -44,8 +46,9 @@ def tidy_up(service: Service) -> None:
 
 
 def _expire_lectures(service: Service, before: float) -> None:
-    """Those that started, and were last given work or captioned, before this time."""
-    active: ColumnElement[bool] = select(Job.id).where(Job.lecture_id == Lecture.id, Job.created_at >= before).exists()
+    """Those that started, and were last given work or captioned, before this time. Training a voice prolongs none."""
+    work = select(Job.id).where(Job.lecture_id == Lecture.id, Job.kind != "voice")
+    active: ColumnElement[bool] = work.where(Job.created_at >= before).exists()
     active |= select(Recording.id).where(Recording.lecture_id == Lecture.id, Recording.created_at >= before).exists()
     old = select(Lecture.id).where(func.coalesce(Lecture.starts_at, 0) < before, Lecture.created_at < before, ~active)
     with service.database.read() as session:

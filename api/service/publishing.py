@@ -46,8 +46,8 @@ def deletions(service: Service, session: Session, lecture: Lecture, recording: R
     config, dates = service.config, {}
     if config.retention_days:
         latest = (
-            session.scalar(select(func.max(table.created_at)).where(table.lecture_id == lecture.id)) or 0
-            for table in (Job, Recording)
+            session.scalar(select(func.max(table.created_at)).where(table.lecture_id == lecture.id, *counted)) or 0
+            for table, *counted in ((Job, Job.kind != "voice"), (Recording,))
         )
         dates["lecture"] = max(lecture.created_at, lecture.starts_at or 0, *latest) + config.retention_days * _DAY
     if config.recording_days and recording and recording.file:

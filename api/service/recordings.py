@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from sqlalchemy.orm import Session
 
-from api.service import engines, lifecycle
+from api.service import engines, lifecycle, voices
 from api.service.access import User, find_lecture
 from api.service.core import Service
 from api.service.errors import Conflict, Invalid, NotFound
@@ -95,6 +95,7 @@ def remove(service: Service, user: User, lecture_id: str, recording_id: str) -> 
         lifecycle.note(session, lecture, user.name, f"{DELETED} ({recording.name})")
     for item in items:
         service.store.remove(item)
+    voices.delete_outlived(service)
 
 
 def transcribe_again(service: Service, user: User, lecture_id: str, recording_id: str) -> Recording:

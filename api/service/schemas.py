@@ -52,7 +52,9 @@ class LectureDetails(Input):
     starts_at: Moment | None = Field(default=None, description="RFC 3339. A time without an offset is UTC.")
     slides_url: Address | None = Field(default=None, description="Fetched at once, as if it had been uploaded.")
     callback_url: Address | None = Field(default=None, description="Receives Standard Webhooks.")
-    lecturer: MaybeEmpty | None = Field(default=None, description="Their name in single sign-on, where that is set up.")
+    lecturer: MaybeEmpty | None = Field(
+        default=None, description="Their name in single sign-on, where that is set up. A voice belongs to it."
+    )
     terms: list[Short] = Field(default=[], max_length=500, description="Added to the vocabulary as leading terms.")
     local_only: bool = Field(default=False, description="Send no query to any outside service.")
     review_required: bool = Field(default=False, description="Use no model until it is approved.")

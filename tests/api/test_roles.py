@@ -25,6 +25,7 @@ RULES = [
     ("/lti/", set()),  # without a platform's signature; test_lti has those with one
     ("/timetable", {"operator"}),
     ("/metrics", KEYS),
+    ("/l/{key}/voice$", {"lecturer", "link"}),  # nobody may agree for them
     ("/l/{key}", {"operator", "lecturer", "link"}),
     ("/review/", {"operator"}),
     ("/lectures/{lecture_id}", {"operator"}),

@@ -112,7 +112,7 @@ def manage(
     user: Operator,
     fields: Fields,
     lecture_id: str,
-    deed: Literal["link", "cancel", "reinstate", "delete"],
+    deed: Literal["link", "cancel", "reinstate", "lecturer", "delete"],
 ) -> Response:
     if deed == "delete":
         if not fields.get("sure"):
@@ -121,6 +121,8 @@ def manage(
         return redirect("/")
     if deed == "link":
         lectures.renew_link(service, user, lecture_id)
+    elif deed == "lecturer":
+        lectures.change(service, user, lecture_id, LectureUpdate(lecturer=fields.get("lecturer", "")))
     else:
         lectures.change(service, user, lecture_id, LectureUpdate(cancelled=deed == "cancel"))
     return redirect(f"/l/{lecture_id}")

@@ -8,7 +8,7 @@ from starlette.concurrency import run_in_threadpool
 
 from adaptation.exports import FORMATS
 from adaptation.text.languages import language_name
-from api.service import engines, lectures, publishing, recordings, terms, transcripts, versions
+from api.service import engines, lectures, publishing, recordings, terms, transcripts, versions, voices
 from api.service.access import find_lecture
 from api.service.editing import text
 from api.service.editing.history import editing
@@ -26,6 +26,7 @@ from api.web.routes.recordings import accept_recording, read_transcript
 from api.web.views import Number, lecture_views, recording_views
 from storage import lectures as stored
 from storage.tables import Recording
+from storage.voices import LEAST_CORRECTIONS
 
 router = APIRouter(prefix="/l/{key}")
 
@@ -59,6 +60,8 @@ def lecture_page(
             no_engine="" if engines.engines_for(service, lecture, language) else engines.no_engine(language),
             config=service.config,
             exports=FORMATS,
+            voice=voices.status(service, session, user, lecture),
+            least_corrections=LEAST_CORRECTIONS,
             translations={code: language_name(code) for code in translated_pairs(service, session, lecture)},
         )
 
@@ -105,6 +108,18 @@ def publish(service: App, user: LectureVisitor, fields: Fields, key: str) -> Res
     given |= {"published": fields["published"]} if "published" in fields else {}
     lectures.change(service, user, key[:20], LectureUpdate.model_validate(given))
     return redirect(f"/l/{key}#sharing")
+
+
+@router.post("/voice")
+def agree_to_voice(service: App, user: LectureVisitor, fields: Fields, key: str) -> Response:
+    voices.agree(service, user, key[:20])
+    return redirect(f"/l/{key}#voice")
+
+
+@router.post("/voice/delete")
+def delete_voice(service: App, user: LectureVisitor, fields: Fields, key: str) -> Response:
+    voices.withdraw(service, user, key[:20])
+    return redirect(f"/l/{key}#voice")
 
 
 @router.post("/term")
