@@ -20,7 +20,8 @@ def short_training():
 
     @dataclass(frozen=True)
     class Short(fitting.Recipe):
-        epochs: int = 3
+        epochs: int = 2
+        rate: float = 1e-3
         half: float = 20
 
     with pytest.MonkeyPatch.context() as patch:

@@ -105,12 +105,12 @@ def withdraw(service: Service, user: User, lecture_id: str) -> None:
 
 def folder_for(service: Service, session: Session, lecture: Lecture, specs: Sequence[str | None]) -> Path | None:
     """The lecturer's own voice, or else the one that the service was started with. A faulty one holds nothing up."""
-    from recognizer.voices.loading import check_voice
-
     voice, given = _of(session, lecture), service.config.plan.voice
     folder = service.store.path(str(voice.folder)) if voice and _in_use(session, voice) else given and Path(given)
     if not folder or DEFAULT not in specs:
         return None
+    from recognizer.voices.loading import check_voice  # most servers never need what this imports
+
     try:
         check_voice(folder)
     except PrelectError as error:

@@ -8,9 +8,9 @@ from recognizer.transcript import Seconds
 
 @dataclass(frozen=True)
 class Training:
-    """How a training went. The errors are those in the speech that was held back, without a lecture model."""
+    """How a training went. The errors are those in the held-back speech, with a voice that had not learned from it."""
 
-    trained_seconds: Seconds
+    trained_seconds: Seconds  # without the held-back speech
     held_back_seconds: Seconds
     dropped_seconds: Seconds  # that the transcripts do not match, or that someone else speaks
     words: int

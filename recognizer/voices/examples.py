@@ -30,6 +30,11 @@ class Example:
     def seconds(self) -> Seconds:
         return self.utterance.duration
 
+    @property
+    def reference(self) -> str:
+        """The transcript's words. The stock engine's own guesses are left out, or they would count as right."""
+        return " ".join(label.text if label.trusted else label.written for label in self.labels)
+
     def load(self) -> Segment:
         return self.utterance.load()
 

@@ -22,6 +22,7 @@ from recognizer.voices.network import Network
 
 _KEPT_TOKENS = 16  # of the stock model's distribution
 _MASK = 3  # frames, or 72 ms
+_LENGTHS = 32  # frames between the lengths of segments; PyTorch compiles and keeps code for each length
 _WARM_UP = 0.1  # of the steps
 _USUAL_TOKENS = 40  # in a segment
 
@@ -98,6 +99,8 @@ def _losses(logits: Tensor, right: Tensor, shares: Tensor, likeliest: Tensor, di
 
 def _distorted(frames: Tensor, recipe: Recipe, random: np.random.Generator) -> Tensor:
     count = round(len(frames) * (1 + random.uniform(-recipe.tempo, recipe.tempo)))
+    if recipe.tempo and count > 4 * _LENGTHS:
+        count = _LENGTHS * round(count / _LENGTHS)
     frames, mean = frames[torch.arange(count) * len(frames) // count], frames.mean(0)
     for start in random.integers(count, size=int(count * recipe.masked / _MASK)).tolist():
         frames[start : start + _MASK] = mean

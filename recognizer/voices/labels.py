@@ -21,6 +21,7 @@ _PLAIN = re.compile(r"[^\W\d_]+(?:['’-][^\W\d_]+)*|\d+")
 class Label(NamedTuple):
     text: str
     trusted: bool = True  # otherwise it only leads on to the next word, and is not learned
+    written: str = ""  # what the transcript has in an untrusted word's place
 
 
 def label_segments(
@@ -70,7 +71,7 @@ def _corrected(heard: Sequence[str], written: Sequence[str], before: Sequence[La
     cores = [_parts(word)[1] for word in written]
     if not cores or not all(map(_PLAIN.fullmatch, cores)):
         # Scripts lack fillers and repeats, and do not show how an address or a formula was said.
-        return [Label(word, trusted=False) for word in heard]
+        return [Label(word, False, "" if place else " ".join(written)) for place, word in enumerate(heard)]
     if heard and heard[0][:1].isupper() and (not before or before[-1].text.endswith((".", "?", "!"))):
         cores[0] = cores[0][0].upper() + cores[0][1:]
     cores[-1] += _parts(heard[-1])[2] if heard else ""

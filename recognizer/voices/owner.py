@@ -18,6 +18,7 @@ from recognizer.transcript import Turn
 Item = TypeVar("Item")
 _SAME_WINDOW = 0.35  # the least cosine between the owner's embedding and that of a window of their speech
 _SAME_SPEAKER = 0.55  # and that of the mean of several windows
+_TELLING = 100  # hundredths of a second
 _OF_A_SEGMENT, _OF_A_SPEAKER = 2, 8  # windows
 
 
@@ -27,8 +28,10 @@ def spread(items: Sequence[Item], most: int) -> list[Item]:
 
 
 def embed_segment(embedder: CamPlusPlus, segment: Segment) -> Floats:
-    """Its first and last window; none if it has too little speech."""
-    windows = [cell.window for cell in spread(cells_of(segment, segment.duration), _OF_A_SEGMENT)]
+    """Its first and last window that is long enough to judge by, or else its longest."""
+    windows = [cell.window for cell in cells_of(segment, segment.duration)]
+    least = min(_TELLING, max(map(len, windows), default=0))
+    windows = spread([window for window in windows if len(window) >= least], _OF_A_SEGMENT)
     return embedder.embed(segment.samples, windows) if windows else np.zeros((0, 0), np.float32)
 
 

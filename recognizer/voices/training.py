@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from rapidfuzz.distance import Levenshtein
 from adaptation.errors import PrelectError
 from adaptation.progress import Progress, Reporter, silent
 from adaptation.support.arrays import Floats
-from adaptation.support.files import atomic_folder, require_replaceable
+from adaptation.support.files import atomic_folder
 from adaptation.text.languages import language_name, profile_for
 from adaptation.text.normalizer import Normalizer
 from recognizer.audio.media import Recording
@@ -45,6 +45,10 @@ class TooLittleSpeech(PrelectError):
     pass
 
 
+class _NoGain(Exception):
+    pass
+
+
 def train_voice(
     pairs: Sequence[tuple[Path | str, Path | str]],
     out: Path | str,
@@ -63,7 +67,6 @@ def train_voice(
             raise PrelectError(f"{name} is {number}; give a number above 0")
     if not pairs:
         raise PrelectError("no recording is named; give at least one, with its transcript")
-    require_replaceable(Path(out), KIND)
     unique = dict.fromkeys((Path(media), Path(text)) for media, text in pairs)
     if len({media.resolve() for media, _ in unique}) < len(unique):
         raise PrelectError("a recording is named twice, so its speech could not be held back; give each once")
@@ -84,6 +87,18 @@ def train_on(
     if not can_train():
         raise PrelectError("training a voice needs PyTorch; install Prelect with `pip install '.[train]'`")
     require_weights()
+    # The folder is opened first, so that a bad path does not cost a whole training.
+    with suppress(_NoGain), atomic_folder(out, KIND) as folder:
+        result, updates, embedding = _trained(pairs, epochs, threads, report)
+        if not result.helps:
+            raise _NoGain
+        write_voice(folder, BASE_MODEL, updates, embedding, {"language": "en", "training": result.figures})
+    return result
+
+
+def _trained(
+    pairs: Sequence[tuple[Recording, Draft]], epochs: int | None, threads: int, report: Reporter
+) -> tuple[Training, Updates, Floats]:
     engine, embedder = MoonshineEngine("", Hardware(threads)), CamPlusPlus()
     with ExitStack() as stack:
         examples, heard, warnings = _gathered(pairs, engine, stack, report)
@@ -92,14 +107,13 @@ def train_on(
         embedding, own = of_main_speaker(examples, embedder, threads)
         dropped = heard - found * _require_enough(own) / _seconds(examples)
         trained, held = divided(own)
-        updates = _fitted(trained, engine, epochs, threads, report)
+        trial = engine.tuned(_fitted(trained, engine, epochs, threads, report, "trial training"), "")
         report(Progress("checking"))
-        (words, before), (_, after) = (count_errors(engine, held, voice) for voice in (None, engine.tuned(updates, "")))
-    result = Training(round(_seconds(trained)), round(_seconds(held)), round(dropped), words, before, after)
-    if result.helps:
-        with atomic_folder(out, KIND) as folder:
-            write_voice(folder, BASE_MODEL, updates, embedding, {"language": "en", "training": result.figures})
-    return replace(result, warnings=tuple(warnings))
+        (words, before), (_, after) = (count_errors(engine, held, voice) for voice in (None, trial))
+        lengths = round(_seconds(trained)), round(_seconds(held)), round(dropped)
+        result = Training(*lengths, words, before, after, tuple(warnings))
+        # Speech is scarce, so the voice that is kept learns from the held-back part too.
+        return result, _fitted(own, engine, epochs, threads, report, "training") if result.helps else {}, embedding
 
 
 def _gathered(
@@ -152,7 +166,7 @@ def divided(examples: Sequence[Example]) -> tuple[list[Example], list[Example]]:
 
 
 def _fitted(
-    examples: Sequence[Example], engine: MoonshineEngine, epochs: int | None, threads: int, report: Reporter
+    examples: Sequence[Example], engine: MoonshineEngine, epochs: int | None, threads: int, report: Reporter, stage: str
 ) -> Updates:
     import torch
 
@@ -164,7 +178,9 @@ def _fitted(
     torch.set_num_threads(threads)
     try:
         network = Network(*read_weights(base_model()), fastest_precision())
-        return fit(network, examples, engine.pieces, Recipe(epochs=epochs or Recipe.epochs), report)
+        with torch.random.fork_rng(devices=[]):
+            recipe = Recipe(epochs=epochs or Recipe.epochs)
+            return fit(network, examples, engine.pieces, recipe, lambda step: report(replace(step, stage=stage)))
     finally:
         torch.set_num_threads(before)
 
@@ -178,7 +194,7 @@ def count_errors(engine: MoonshineEngine, examples: Sequence[Example], voice: Vo
     words = errors = 0
     for example, lattice in zip(examples, lattices, strict=True):
         heard = rejoined(words_of(confusion_network(lattice, consensus=True), engine.calibration))
-        said = normalizer.words(" ".join(label.text for label in example.labels))
+        said = normalizer.words(example.reference)
         words += len(said)
         errors += Levenshtein.distance(said, normalizer.words(" ".join(word.text for word in heard)))
     return words, errors

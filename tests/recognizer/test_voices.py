@@ -35,7 +35,9 @@ QUESTION = "Could you please explain that last picture once more for us?"
 
 def labelled(heard, written):
     found = label_segments([segment.split() for segment in heard], written.split(), NORMALIZER)
-    return [own and " ".join(text if trusted else f"[{text}]" for text, trusted in own) for own in found]
+    return [
+        own and " ".join(text if trusted else f"[{text}|{written}]" for text, trusted, written in own) for own in found
+    ]
 
 
 @pytest.mark.parametrize(
@@ -44,8 +46,8 @@ def labelled(heard, written):
         ("so we add twenty five to the vector and then we stop", "So we add 25 to the vector, and then we stop."),
         ("SO WE ADD 25 TO THE VECTOR AND THEN WE STOP", "So we add 25 to the vector, and then we stop."),
         ("Now we add 25 to the “vector” | and then we stop!", "Now we add 25 to the vector, and then we stop."),
-        ("So we add 25 to the vector and we stop.", "So we add 25 to the vector, and [then] we stop."),
-        ("So we add 25 to the v_1 and then we stop.", "So we add 25 to the [wacker,] and then we stop."),
+        ("So we add 25 to the vector and we stop.", "So we add 25 to the vector, and [then|] we stop."),
+        ("So we add 25 to the v_1 and then we stop.", "So we add 25 to the [wacker,|v_1] and then we stop."),
         ("So we add 25 to the wacker and then we all stop.", "So we add 25 to the wacker, and then we all stop."),
         ("So we add 25, as you saw on the last slide, to the vector and then we stop.", None),
         ("Nothing of this was ever said in that room by anybody.", None),
@@ -204,6 +206,7 @@ def test_what_cannot_be_trained_on_is_refused(prelect, lecture, tmp_path, monkey
     assert train((short, tmp_path / "absent.vtt")).refused("absent.vtt")
     assert train((short, text), (short, lecture[1])).refused("named twice")
     assert train(lecture, out=tmp_path).refused("is not a voice")
+    assert train(lecture, out=text / "voice").refused("cannot write")
     with pytest.raises(PrelectError, match="no recording"):
         training.train_voice([], tmp_path / "voice")
     monkeypatch.setitem(sys.modules, "torch", None)
