@@ -5,12 +5,20 @@ import shutil
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from benchmarks.bench import Bench, Figures
 from benchmarks.runs import Runs, audio_of, warm_up
 from benchmarks.scores import against, pooled
-from benchmarks.voices.splits import CONTROL, LABELS, Split, accented, another_talk, halves, readers, transcript_of
+from benchmarks.voices.splits import (
+    CONTROL,
+    LABELS,
+    Split,
+    accented,
+    another_talk,
+    readers,
+    transcript_of,
+    with_another_talk,
+)
 from recognizer.audio.media import Recording
 from recognizer.runtime import usable_cores
 
@@ -24,18 +32,13 @@ _NEIGHBOURS: Figures = {
 }
 
 
-def _scored(bench: Bench, splits: Sequence[Split], labels: str, method: str, checked: bool = False) -> Figures:
-    """`checked` leaves out a voice that made no fewer errors in the held-back speech, as `voice train` does."""
-    outputs = {split.test: transcript_of(bench, split, labels, method) for split in splits}
-    for split in splits if checked else ():
-        before, after = json.loads(outputs[split.test].with_suffix(".json").read_text())
-        if after >= before:
-            outputs[split.test] = transcript_of(bench, split, labels, CONTROL)
-    return pooled(bench, outputs)
+def _scored(bench: Bench, splits: Sequence[Split], labels: str, method: str) -> Figures:
+    return pooled(bench, {split.test: transcript_of(bench, split, labels, method) for split in splits})
 
 
-def _compared(bench: Bench, splits: Sequence[Split], labels: str, method: str, checked: bool = False) -> Figures:
-    own, control = _scored(bench, splits, labels, method, checked), _scored(bench, splits, labels, CONTROL)
+def _compared(bench: Bench, splits: Sequence[Split], labels: str, method: str) -> Figures:
+    """Each pair of numbers is without and with the voice."""
+    own, control = _scored(bench, splits, labels, method), _scored(bench, splits, labels, CONTROL)
     speakers = {}
     for speaker in dict.fromkeys(split.speaker for split in splits):
         rows = [[each["each"][one.test.name] for one in splits if one.speaker == speaker] for each in (control, own)]
@@ -59,20 +62,14 @@ def voice_methods(bench: Bench) -> Figures:
 
 
 def voice_gain(bench: Bench) -> Figures:
-    """Prelect's own method on the accented speakers, with five and with ten minutes of speech."""
+    """Prelect's own method, trained on all the speech that there is of each accented speaker."""
     from benchmarks.voices.methods import METHODS
     from benchmarks.voices.trials import try_methods
 
-    another, *untuned = accented(bench)
-    longer = halves(bench, another.speaker)
-    sets = {"accented": [another, *untuned], "not tuned on": untuned, "halves": [*longer, *untuned]}
-    for split in [another, *untuned, *longer]:
-        try_methods(bench, split, "corrected", {_CHOSEN: METHODS[_CHOSEN]}, usable_cores())
-    return {
-        name + ", checked" * checked: _compared(bench, splits, "corrected", _CHOSEN, checked)
-        for name, splits in sets.items()
-        for checked in (False, True)
-    }
+    splits = [*with_another_talk(bench), *accented(bench)[1:]]
+    for split in splits:
+        try_methods(bench, split, "corrected", {"all_speech": METHODS[_CHOSEN]}, usable_cores(), hold_back=False)
+    return _compared(bench, splits, "corrected", "all_speech")
 
 
 def voice_weights(bench: Bench) -> Figures:
@@ -95,7 +92,7 @@ def voice_weights(bench: Bench) -> Figures:
 def voice_costs(bench: Bench) -> Figures:
     """`voice train` over its recording's length; `transcribe` with that voice over without it; and other speakers."""
     warm_up(bench)
-    split, voice = halves(bench, "indus-caa")[0], bench.work / "voices/voice"
+    split, voice = another_talk(bench), bench.work / "voices/voice"
     shutil.rmtree(voice, ignore_errors=True)
     pair = audio_of(split.training), split.training / "reference.txt"
     cost = bench.prelect("voice", "train", "--pair", *pair, "--out", voice)
@@ -106,11 +103,8 @@ def voice_costs(bench: Bench) -> Figures:
         "megabytes": sum(path.stat().st_size for path in voice.iterdir()) / 1e6,
     }
 
-    def model(_: Path) -> Path:
-        return bench.model(bench.data / "talks/indus-caa")
-
-    others = [*(talk for talk in bench.talks if talk.name != split.speaker), *bench.speech]
-    for name, talks, modelled in (("own", [split.test], model), ("others", others, None)):
+    others = [*(talk for talk in bench.long_talks if talk.name != split.speaker), *bench.speech]
+    for name, talks, modelled in (("own", [split.test], bench.model), ("others", others, None)):
         runs = Runs(bench, f"voice-{name}", talks, modelled)
         plain, voiced = runs.run("plain"), runs.run("voiced", "--voice", voice)
         figures[name] = {"wer": [plain["wer"], voiced["wer"]], "time": voiced["time"] / plain["time"]}

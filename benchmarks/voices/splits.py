@@ -1,10 +1,13 @@
 """Speech to learn a voice from, and other speech of the same speaker to test it on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import numpy as np
 
 from benchmarks.bench import Bench
 from benchmarks.rooms import read_samples, write_wav
+from benchmarks.runs import audio_of
 from recognizer.audio.media import SAMPLE_RATE
 
 LABELS = "corrected", "confident"
@@ -44,6 +47,19 @@ def halves(bench: Bench, name: str) -> list[Split]:
     return [Split(name, first, second, talk), Split(name, second, first, talk)]
 
 
+def with_another_talk(bench: Bench) -> list[Split]:
+    """A quarter of an hour to learn from: the other talk and one half, against the other half."""
+    earlier, splits = another_talk(bench), []
+    for split in halves(bench, earlier.speaker):
+        parts, folder = (earlier.training, split.training), split.training.with_name(f"{split.training.name}-more")
+        if not folder.exists():
+            folder.mkdir()
+            write_wav(folder / "audio.wav", np.concatenate([read_samples(audio_of(part)) for part in parts]))
+            (folder / "reference.txt").write_text("\n".join((part / "reference.txt").read_text() for part in parts))
+        splits.append(replace(split, training=folder))
+    return splits
+
+
 def accented(bench: Bench) -> list[Split]:
     """Every word of the three talks with an accent, each tested once."""
     return [another_talk(bench), *halves(bench, "linux-commands"), *halves(bench, "regular-expressions")]
@@ -66,5 +82,4 @@ def model_with_text(bench: Bench, split: Split, text: Path) -> Path:
 
 
 def transcript_of(bench: Bench, split: Split, labels: str, method: str) -> Path:
-    """Beside it, a JSON file has the errors in the held-back speech, without and with the voice."""
     return bench.work / "voices/transcripts" / split.name / f"{labels}-{method}.txt"

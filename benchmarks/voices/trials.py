@@ -1,6 +1,5 @@
 """Trying methods on one split. Transcripts stay in the work folder, so an interrupted run goes on."""
 
-import json
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import replace
@@ -28,13 +27,18 @@ from recognizer.voices.examples import Example, first_pass, matched
 from recognizer.voices.labels import Label
 from recognizer.voices.loading import LoadedVoice
 from recognizer.voices.owner import Owner
-from recognizer.voices.training import count_errors, divided, of_main_speaker
+from recognizer.voices.training import divided, of_main_speaker
 
 _CONFIDENT = 0.9
 
 
-def try_methods(bench: Bench, split: Split, labels: str, methods: Mapping[str, Method], threads: int) -> None:
-    """Every method is tested on top of the lecture model that has the text, so that its gain is the voice's."""
+def try_methods(
+    bench: Bench, split: Split, labels: str, methods: Mapping[str, Method], threads: int, hold_back: bool = True
+) -> None:
+    """Every method is tested on top of the lecture model that has the text, so that its gain is the voice's.
+
+    `hold_back` leaves out the speech that `voice train` keeps from its trial voice. A reader has none to spare.
+    """
     missing = [name for name in [CONTROL, *methods] if not transcript_of(bench, split, labels, name).exists()]
     if not missing:
         return
@@ -43,15 +47,13 @@ def try_methods(bench: Bench, split: Split, labels: str, methods: Mapping[str, M
     with ExitStack() as stack:
         examples, text = (_corrected if labels == "corrected" else _confident)(bench, split, engine, stack)
         embedding, own = of_main_speaker(examples, embedder, threads)
-        trained, held = divided(own) if split.talk else (own, [])  # a reader has no speech to spare
+        trained = divided(own)[0] if hold_back and split.talk else own
         model = model_with_text(bench, split, text)
         request = Request.open(audio_of(split.test), None, model, (), "en", DEFAULT, Plan(), threads, None, "cpu")
         for name in missing:
             out, loaded = transcript_of(bench, split, labels, name), None
             if name != CONTROL:
                 voice = methods[name](engine, trained)
-                errors = [count_errors(engine, held, each)[1] for each in (None, voice)]
-                out.with_suffix(".json").write_text(json.dumps(errors))
                 loaded = LoadedVoice(request.engines[DEFAULT], voice, Owner(embedder, embedding))
             out.write_text(carry_out(replace(request, voice=loaded)).text)
 
