@@ -30,7 +30,7 @@ serve: .venv/installed
 	$(BIN)/prelect serve $(ARGS)
 
 test: .venv/developing
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/developing
 	$(BIN)/ruff check .

@@ -28,6 +28,12 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest files go early, so that no worker is left to finish one alone. Those that mostly wait are first."""
+    early = ["test_real_servers", "test_mediawiki", "test_voices", "test_jobs", "test_journeys", "test_live"]
+    items.sort(key=lambda item: early.index(item.path.stem) if item.path.stem in early else len(early))
+
+
 @pytest.fixture(scope="session")
 def shared():
     if not (SHARED / "data").exists():
