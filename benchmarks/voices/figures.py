@@ -15,6 +15,7 @@ from benchmarks.voices.splits import (
     Split,
     accented,
     another_talk,
+    halves,
     readers,
     transcript_of,
     with_another_talk,
@@ -92,7 +93,7 @@ def voice_weights(bench: Bench) -> Figures:
 def voice_costs(bench: Bench) -> Figures:
     """`voice train` over its recording's length; `transcribe` with that voice over without it; and other speakers."""
     warm_up(bench)
-    split, voice = another_talk(bench), bench.work / "voices/voice"
+    split, voice = halves(bench, "indus-caa")[0], bench.work / "voices/voice"
     shutil.rmtree(voice, ignore_errors=True)
     pair = audio_of(split.training), split.training / "reference.txt"
     cost = bench.prelect("voice", "train", "--pair", *pair, "--out", voice)
@@ -104,7 +105,10 @@ def voice_costs(bench: Bench) -> Figures:
     }
 
     others = [*(talk for talk in bench.long_talks if talk.name != split.speaker), *bench.speech]
-    for name, talks, modelled in (("own", [split.test], bench.model), ("others", others, None)):
+    for name, talks, modelled in (
+        ("own", [split.test], lambda _: bench.model(bench.data / "talks" / split.speaker)),
+        ("others", others, None),
+    ):
         runs = Runs(bench, f"voice-{name}", talks, modelled)
         plain, voiced = runs.run("plain"), runs.run("voiced", "--voice", voice)
         figures[name] = {"wer": [plain["wer"], voiced["wer"]], "time": voiced["time"] / plain["time"]}

@@ -87,7 +87,7 @@ def _unit(states: Floats, mean: Floats) -> Floats:
 
 
 class _WithNeighbours:
-    """The decoder's last stage, mixed with the tokens that followed the nearest stored states (Khandelwal et al.)."""
+    """The decoder's last stage, mixed with the tokens that followed the nearest stored states."""
 
     def __init__(self, stage: Any, states: Floats, tokens: Ints) -> None:
         self._stage, self._mean, self._tokens = stage, states.mean(axis=0), tokens

@@ -1,4 +1,4 @@
-"""Low-rank updates to a model's weights (Hu et al., 2021).
+"""Low-rank updates to a model's weights.
 
 Each is named by the path to its product, such as `encoder.layers.3.attention.query`. Stored voices use these names.
 """

@@ -39,7 +39,7 @@ class Recipe:
     dropout: float = 0.15
     masked: float = 0.12  # the share of the frames
     tempo: float = 0.15  # the most that a segment is stretched or squeezed
-    # Where the stock model is right, this much of the target is its own distribution (Yu et al., 2013).
+    # Where the stock model is right, this much of the target is its own distribution.
     distilled: float = 0.7
     half: Seconds = 300  # with this much speech, half of what was learned is used; with more, more
 
